@@ -1,0 +1,1 @@
+"""Files and downloads in, arrays out. Internal: nothing here is a public interface."""

@@ -1,0 +1,16 @@
+"""The experiments. Each folder is a domain, and its `domain.py` defines `DOMAIN`."""
+
+import importlib
+import pkgutil
+
+from dalex_cli.domains.contract import Domain
+
+
+def domain_names() -> list[str]:
+    """The name of every domain."""
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+
+
+def load_domain(name: str) -> Domain:
+    """The domain called `name`. This imports none of its heavy libraries."""
+    return importlib.import_module(f"{__name__}.{name}.domain").DOMAIN

@@ -1,0 +1,1 @@
+"""Spec in, planned runs, execution, and the store that keeps their results."""

@@ -1,0 +1,32 @@
+"""Calling a selector that may be a user's own, and so may answer anything."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection import Selector
+
+
+def choose_parents(
+    selector: Selector,
+    errors: NDArray,
+    n: int,
+    *,
+    rng: np.random.Generator,
+    support: NDArray[np.bool_] | None = None,
+) -> NDArray[np.intp]:
+    """`n` rows of `errors`, checked, since compiled code would follow a wrong index anywhere."""
+    if support is None:
+        parents = np.asarray(selector.select(errors, n, rng=rng))
+    else:
+        parents = np.asarray(selector.select(errors, n, rng=rng, support=support))
+    method = f"{type(selector).__name__}.select"
+    if parents.shape != (n,) or (n and parents.dtype.kind not in "iu"):
+        raise ValueError(
+            f"{method} must return {n} integers, got {parents.dtype} of shape {parents.shape}"
+        )
+    if n and not 0 <= parents.min() <= parents.max() < len(errors):
+        raise ValueError(
+            f"{method} must return rows from 0 to {len(errors) - 1}, "
+            f"got {parents.min()} to {parents.max()}"
+        )
+    return parents.astype(np.intp, copy=False)

@@ -10,6 +10,10 @@ settings.load_profile("seeded")
 # Resolved before any test changes the working directory.
 _DATA = Path(os.environ["DALEX_DATA"]).resolve() if os.environ.get("DALEX_DATA") else None
 
+# Set on import, so that fixtures of any scope and child processes inherit it.
+os.environ["DALEX_OFFLINE"] = "1"
+os.environ.pop("DALEX_PMLB_URL", None)
+
 
 @pytest.fixture(scope="session")
 def real_data():

@@ -1,0 +1,85 @@
+"""Finding a PMLB data set in the data directory, and fetching it if it is absent."""
+
+import csv
+import importlib.util
+import os
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from dalex_cli.data.downloads import DownloadError, download
+from dalex_cli.data.tables import read_table
+from dalex_cli.errors import InputError, MissingDataError, suggestion
+
+TIME_LIMIT = 600.0
+
+_NAME = re.compile(r"\w[\w.+=-]{0,199}", re.ASCII)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".gz")
+# Families that joined PMLB after the list in the pmlb package was made.
+_NEWER_FAMILIES = ("feynman_", "strogatz_")
+
+
+def locate(name: str, data_dir: Path, *, fetch: bool, other_names: Iterable[str] = ()) -> Path:
+    """The file of a PMLB set. `other_names` are also offered in place of a misspelt name."""
+    folder = data_dir / "pmlb"
+    if not _NAME.fullmatch(name) or name.lower().endswith(_TABLE_SUFFIXES):
+        raise InputError(
+            f"{name!r} is not the name of a PMLB data set.{_nearest(name, folder, other_names)} "
+            "For a table of your own, write {name: ..., file: ..., target: ...}"
+        )
+    path = _path(folder, name)
+    if os.path.lexists(path):
+        return path
+    reason = "it has not been downloaded"
+    if fetch:
+        try:
+            download(_url(name), path, time_limit=TIME_LIMIT, check=_check_is_data_set)
+        except DownloadError as error:
+            reason = f"downloading it failed ({error.reason})"
+        else:
+            return path
+    remedy = f"datasets/{name}/{path.name} from the PMLB repository as {path}"
+    if name in _listed_names() or name.startswith(_NEWER_FAMILIES):
+        raise MissingDataError(f"PMLB's {name} is absent: {reason}. To work offline, save {remedy}")
+    raise InputError(
+        f"{name!r} is not a known problem.{_nearest(name, folder, other_names)} "
+        f"If it is a new PMLB set, {reason}; save {remedy}"
+    )
+
+
+def _path(folder: Path, name: str) -> Path:
+    return folder / name / f"{name}.tsv.gz"
+
+
+def _url(name: str) -> str:
+    """The file is fetched as it is, for `pmlb.fetch_data` saves numbers with changed digits."""
+    if mirror := os.environ.get("DALEX_PMLB_URL", "").strip():
+        return f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz"
+    from pmlb import pmlb
+
+    return f"{pmlb.GITHUB_URL}/{name}/{name}{pmlb.suffix}"
+
+
+def _check_is_data_set(path: Path) -> None:
+    """Keeps a log-in page or a Git LFS pointer from being saved in place of the data."""
+    read_table(path).find_column("target")
+
+
+@cache
+def _listed_names() -> tuple[str, ...]:
+    """Read from the package's file, since importing pmlb would import pandas."""
+    spec = importlib.util.find_spec("pmlb")
+    if spec is None or spec.origin is None:
+        return ()
+    with Path(spec.origin).with_name("all_summary_stats.tsv").open(encoding="utf-8") as file:
+        return tuple(row["dataset"] for row in csv.DictReader(file, delimiter="\t"))
+
+
+def _nearest(name: str, folder: Path, other_names: Iterable[str]) -> str:
+    present = sorted(path.parent.name for path in folder.glob("*/*.tsv.gz"))
+    names = [*_listed_names(), *present, *other_names]
+    # People leave out the number in 192_vineyard.
+    numbered = [full for full in names if re.sub(r"^\d+_", "", full.lower()) == name.lower()]
+    offer = f"Did you mean {numbered[0]!r}?" if numbered else suggestion(name, names)
+    return f" {offer}" if offer.endswith("?") else ""

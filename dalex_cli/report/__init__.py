@@ -1,0 +1,6 @@
+"""Result store in; statistics, figures and pages out."""
+
+from dalex_cli.report.terminal import summary_table
+from dalex_cli.report.writing import write_report
+
+__all__ = ["summary_table", "write_report"]

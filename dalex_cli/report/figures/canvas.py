@@ -1,0 +1,137 @@
+"""What all figures share: their look, their panels and legend, and their files."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+from matplotlib.lines import Line2D
+
+from dalex_cli.report.figures.styles import Style
+from dalex_cli.report.formatting import printable, shortened
+
+WIDTH = 6.5
+"""Inches: the text width of a one-column paper."""
+DPI = 200
+MOST_PANELS = 24
+_LOOK = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "figure.labelsize": 8,
+    "grid.color": "#E2E2E2",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "text.parse_math": False,  # A label with dollar signs is plain text.
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picture:
+    """A finished figure."""
+
+    name: str
+    caption: str
+    png: bytes
+    pdf: bytes
+    inches: float
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and render within this; the user's own matplotlib settings count for nothing in it."""
+    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=DPI, layout="constrained")
+
+
+def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, list[Axes]]:
+    """A grid with a titled panel for each of `titles`."""
+    count = len(titles)
+    columns = 2 if count == 4 else min(count, 3 if count <= 6 or count == 9 else 4)
+    rows = math.ceil(count / columns)
+    height = {1: 2.6, 2: 2.2, 3: 1.8, 4: 1.5}[columns]
+    figure = new_figure(WIDTH if count > 1 else 4.5, rows * height + 0.5)
+    grid = figure.add_gridspec(rows, columns)
+    all_axes = [figure.add_subplot(grid[place]) for place in range(count)]
+    for axes, title in zip(all_axes, titles, strict=True):
+        axes.set_title(wrapped(title, 104 // columns))
+        axes.grid(axis="y")
+    if count == 1:
+        all_axes[0].set(xlabel=printable(x_label), ylabel=printable(y_label))
+    else:
+        figure.supxlabel(printable(x_label))
+        figure.supylabel(wrapped(y_label, round(16 * figure.get_figheight())))
+    return figure, all_axes
+
+
+def wrapped(text: str, width: int) -> str:
+    return textwrap.fill(shortened(printable(text), 3 * width), width)
+
+
+def selector_keys(styles: Mapping[str, Style], *, line: str = "-") -> dict[str, Artist]:
+    """Legend keys for selectors."""
+    return {
+        label: Line2D([], [], color=style.colour, marker=style.marker, linestyle=line)
+        for label, style in styles.items()
+    }
+
+
+def add_legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
+    """Put a legend above the panels, and make the figure taller to hold it."""
+    # The space keeps matplotlib from hiding a label that starts with an underscore.
+    labels = [" " + shortened(printable(label), 48) for label in keys]
+    fitting = max(1, int(figure.get_figwidth() / (0.5 + 0.062 * max(map(len, labels)))))
+    rows = math.ceil(len(labels) / fitting)
+    figure.legend(
+        keys.values(),
+        labels,
+        loc="outside upper center",
+        ncols=math.ceil(len(labels) / rows),
+        handletextpad=0.2,
+        columnspacing=1.5,
+    )
+    figure.set_figheight(figure.get_figheight() + 0.17 * rows)
+
+
+def render(figure: Figure, name: str, caption: str) -> Picture:
+    """The figure as PNG and PDF, with no date in either."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine(None)
+    png, pdf = io.BytesIO(), io.BytesIO()
+    pixels = np.asarray(canvas.buffer_rgba())  # `savefig` would draw them twice more.
+    imsave(png, pixels, format="png", dpi=DPI, metadata={"Software": None})
+    figure.canvas.print_figure(pdf, format="pdf", metadata={"CreationDate": None})
+    inches = figure.get_figwidth()
+    return Picture(
+        name=name, caption=caption, png=png.getvalue(), pdf=pdf.getvalue(), inches=inches
+    )
+
+
+def only_first(shown: int, total: int) -> str:
+    """A sentence for a caption, if the figure could not hold every condition."""
+    return f" Only the first {shown} of {total} problems and settings fit." if shown < total else ""

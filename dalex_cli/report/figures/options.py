@@ -1,0 +1,113 @@
+"""A metric against a numeric option, such as pressure, in which selectors differ."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dalex_cli.report.experiment import setting_text
+from dalex_cli.report.figures import canvas
+from dalex_cli.report.figures.canvas import Picture
+from dalex_cli.report.figures.estimates import bands_of
+from dalex_cli.report.figures.scales import fit_axis
+from dalex_cli.report.figures.styles import Style
+from dalex_cli.report.formatting import file_stem, number
+from dalex_cli.report.measurements import Condition, Measurements
+from dalex_cli.runner.records import SelectorRecord
+
+
+@dataclass(frozen=True)
+class OptionSweep:
+    """Families of selectors that are alike but for one option."""
+
+    option: str
+    families: dict[str, dict[str, float]]
+    """By the family's name, each member's label and value, in rising order."""
+
+
+def find_option_sweep(records: Mapping[str, SelectorRecord]) -> OptionSweep | None:
+    """The numeric option that tells the most selectors apart, if any does."""
+    options = dict.fromkeys(name for record in records.values() for name in record.options)
+    sweeps = [sweep for option in options if (sweep := _sweep_of(option, records)).families]
+    return max(sweeps, key=lambda sweep: sum(map(len, sweep.families.values())), default=None)
+
+
+def option_figure(
+    measurements: Measurements, sweep: OptionSweep, styles: Mapping[str, Style]
+) -> Picture:
+    """A line a family, and a dashed level for each selector outside the families."""
+    members = {label for family in sweep.families.values() for label in family}
+    levels = [label for label in measurements.selectors if label not in members]
+    measured = list(dict.fromkeys(condition for condition, _ in measurements.values))
+    shown = measured[: canvas.MOST_PANELS]
+    metric = measurements.metric
+    titles = [condition.label for condition in shown]
+    figure, panels = canvas.panels(titles, sweep.option.capitalize(), metric.label)
+    # A family has the style of whichever member the spec names first.
+    family_styles = {
+        name: next(style for label, style in styles.items() if label in family)
+        for name, family in sweep.families.items()
+    }
+    level_styles = {label: Style(styles[label].colour, "") for label in levels}
+    for axes, condition in zip(panels, shown, strict=True):
+        _draw(axes, measurements, condition, sweep, family_styles, level_styles)
+    keys = canvas.selector_keys(family_styles)
+    for label, key in canvas.selector_keys(level_styles, line="--").items():
+        keys[f"{label} " if label in keys else label] = key
+    canvas.add_legend(figure, keys)
+    caption = (
+        f"{metric.label} against {sweep.option}: {measurements.statistic} and 95% interval."
+        f"{canvas.only_first(len(shown), len(measured))}"
+    )
+    return canvas.render(figure, file_stem(f"{metric.name}-by-{sweep.option}"), caption)
+
+
+def _sweep_of(option: str, records: Mapping[str, SelectorRecord]) -> OptionSweep:
+    alike: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+    for label, record in records.items():
+        value = record.options.get(option)
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            others = (f"{k} {setting_text(v)}" for k, v in record.options.items() if k != option)
+            alike[record.name, *others][label] = float(value)
+    swept = {key: family for key, family in alike.items() if len(set(family.values())) > 1}
+    families = {}
+    for (name, *settings), family in swept.items():
+        namesakes = [key for key in swept if key[0] == name]
+        telling = [each for each in settings if not all(each in key for key in namesakes)]
+        families[", ".join([name, *telling])] = dict(sorted(family.items(), key=lambda m: m[1]))
+    return OptionSweep(option, families)
+
+
+def _draw(
+    axes: Axes,
+    measurements: Measurements,
+    condition: Condition,
+    sweep: OptionSweep,
+    family_styles: Mapping[str, Style],
+    level_styles: Mapping[str, Style],
+) -> None:
+    places = _lay_out_values(axes, {v for each in sweep.families.values() for v in each.values()})
+    bands = bands_of(measurements, [(condition, label) for label in measurements.selectors])
+    band_of = dict(zip(measurements.selectors, fit_axis(axes, "y", bands).T, strict=True))
+    for label, style in level_styles.items():
+        if np.isfinite(level := band_of[label][0]):
+            axes.axhline(level, color=style.colour, linestyle="--", linewidth=1)
+    for name, family in sweep.families.items():
+        style = family_styles[name]
+        positions = [places[value] for value in family.values()]
+        values, low, high = np.array([band_of[label] for label in family]).T
+        axes.vlines(positions, low, high, color=style.colour, linewidth=0.8)
+        axes.plot(positions, values, color=style.colour, marker=style.marker)
+
+
+def _lay_out_values(axes: Axes, values: set[float]) -> dict[float, float]:
+    """Where each value stands: to scale, or evenly spaced if one of them is infinite."""
+    ordered = sorted(values)
+    if all(map(math.isfinite, ordered)):
+        fit_axis(axes, "x", np.tile(ordered, (3, 1)), ticks=4)
+        return {value: value for value in ordered}
+    axes.set_xticks(range(len(ordered)), [number(value) for value in ordered])
+    return {value: place for place, value in enumerate(ordered)}

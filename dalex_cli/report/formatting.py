@@ -1,0 +1,60 @@
+"""Numbers and users' text, made fit to show."""
+
+import math
+import re
+import unicodedata
+
+from dalex_cli.report.intervals import Estimate
+
+MINUS = "\N{MINUS SIGN}"
+ABSENT = "\N{EN DASH}"
+
+
+def number(value: float) -> str:
+    """Three significant digits, or the whole number from 1,000 to a million."""
+    if math.isnan(value):
+        return ABSENT
+    size = abs(value)
+    if math.isinf(size):
+        text = "∞"
+    elif 999.5 <= size < 999_999.5:
+        text = f"{size:,.0f}"
+    else:
+        text = re.sub(r"e\+?(-?)0*", r"e\1", f"{size:.3g}")
+    return (f"-{text}" if value < 0 else text).replace("-", MINUS)
+
+
+def interval(estimate: Estimate) -> str:
+    """The interval in brackets, or nothing if there is none."""
+    if math.isnan(estimate.low) or (estimate.low, estimate.high) == (-math.inf, math.inf):
+        return ""
+    return f"[{number(estimate.low)}, {number(estimate.high)}]"
+
+
+def successes(rate: Estimate) -> str:
+    return f"{round(rate.value * rate.n)}/{rate.n}"
+
+
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """One line, without the control characters that could steer a terminal or a typesetter."""
+    return "".join(" " if unicodedata.category(each) in ("Cc", "Cs") else each for each in text)
+
+
+def shortened(text: str, most: int) -> str:
+    """At most `most` characters, keeping both ends, where labels tend to differ."""
+    if len(text) <= most:
+        return text
+    return f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def file_stem(name: str) -> str:
+    """A name that cannot lead out of its folder."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")

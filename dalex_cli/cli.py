@@ -1,0 +1,218 @@
+"""The `dalex-run` command. Each subcommand imports what it needs, so that help comes at once."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dalex_cli.errors import InputError, suggestion
+
+RUN_FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_HELP = {"help_option_names": ["-h", "--help"]}
+
+
+@click.command(context_settings=_HELP)
+@click.argument(
+    "folders",
+    nargs=-1,
+    required=True,
+    metavar="DIR...",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+)
+@click.option(
+    "--claims",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Also judge this file's claims against the results, on a page beside the folders.",
+)
+def report(folders: tuple[Path, ...], claims: Path | None) -> None:
+    """Rebuild the tables, figures and page of each result folder from its stored runs.
+
+    A DIR may also be the parent of result folders.
+    """
+    from dalex_cli.runner.folders import find_result_folders
+    from dalex_cli.runner.store import read_results, write_run_table
+
+    found = find_result_folders(folders)
+    for folder in found:
+        write_run_table(read_results(folder))
+        _present(folder)
+    if claims:
+        from dalex_cli.report import write_comparison
+
+        click.echo(f"Comparison: {write_comparison(found, claims, found[0].resolve().parent)}")
+
+
+@click.command("list", context_settings=_HELP)
+@click.argument("domains", nargs=-1, metavar="[DOMAIN]...")
+def list_(domains: tuple[str, ...]) -> None:
+    """Show the domains with their problems, selectors, settings and defaults."""
+    from rich.console import Console
+
+    from dalex_cli.runner.catalogue import catalogue
+
+    Console().print(catalogue(domains))
+
+
+@click.command(context_settings=_HELP)
+@click.argument("domain")
+def init(domain: str) -> None:
+    """Print a commented spec for DOMAIN that runs as it is."""
+    from dalex_cli.runner.catalogue import domain_called
+
+    click.echo(domain_called(domain).example.strip())
+
+
+_SUBCOMMANDS = {"report": report, "list": list_, "init": init}
+
+
+class _RunOrSubcommand(click.Command):
+    """Runs specs, unless the first argument names a subcommand."""
+
+    def make_context(
+        self,
+        info_name: str | None,
+        args: list[str],
+        parent: click.Context | None = None,
+        **extra: Any,
+    ) -> click.Context:
+        if args and args[0] in _SUBCOMMANDS:
+            name, *rest = args
+            return _SUBCOMMANDS[name].make_context(f"{info_name} {name}", rest, parent, **extra)
+        return super().make_context(info_name, args, parent, **extra)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _exit_statuses():
+            return click.Command.invoke(ctx.command, ctx)
+
+
+def _check_specs(context: click.Context, option: click.Parameter, paths: tuple[Path, ...]) -> Any:
+    """A first argument that is no file may be a misspelt subcommand."""
+    for path in paths:
+        if not path.exists():
+            neighbours = [*map(str, path.parent.glob("*.y*ml")), *_SUBCOMMANDS]
+            advice = suggestion(str(path), neighbours)
+            if str(path) in _SUBCOMMANDS:
+                raise click.UsageError(f"`{path}` must be the first argument")
+            raise click.UsageError(f"{path}: no such file. {advice * advice.endswith('?')}".strip())
+    return paths
+
+
+def _parse_shard(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is None:
+        return None
+    index, _, count = text.partition("/")
+    if not (index.isdecimal() and count.isdecimal() and 1 <= int(index) <= int(count)):
+        raise click.BadParameter(f"expected I/N with I from 1 to N, such as 3/10, got {text!r}")
+    return int(index), int(count)
+
+
+@click.command(cls=_RunOrSubcommand, context_settings=_HELP, no_args_is_help=True)
+@click.argument(
+    "specs",
+    nargs=-1,
+    required=True,
+    metavar="SPEC.yaml...",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=_check_specs,
+)
+@click.option("--out", type=_FOLDER, default="results", show_default=True, help="Where results go.")
+@click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at once.  [default: one a core]"
+)
+@click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Replace a key or a setting in every spec, as in replicates=2 or population=100.",
+)
+@click.option("--scale", metavar="NAME", help="Use this entry of each spec's `scales`.")
+@click.option(
+    "--data-dir", type=_FOLDER, help="Where data sets are.  [default: DALEX_DATA, else a cache]"
+)
+@click.option("--skip-missing-data", is_flag=True, help="Leave out data sets that cannot be had.")
+@click.option("--dry-run", is_flag=True, help="Check and count; download and write nothing.")
+@click.option(
+    "--shard", metavar="I/N", callback=_parse_shard, help="Run only part I of N, I from 1."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.version_option(package_name="dalex-cli", prog_name="dalex-run")
+def main(
+    *,
+    specs: tuple[Path, ...],
+    out: Path,
+    jobs: int | None,
+    dry_run: bool,
+    shard: tuple[int, int] | None,
+    scheduler: str | None,
+    **planning: Any,
+) -> None:
+    """Compare parent selectors: run what is missing of each spec, then report on it.
+
+    \b
+    Other commands, each with its own --help:
+      dalex-run init DOMAIN     print a spec to start from
+      dalex-run list            show domains, problems, selectors and settings
+      dalex-run report DIR...   rebuild tables and figures from stored runs
+
+    Exit status: 0 every run finished, 1 some run failed, 2 bad usage, spec or data,
+    130 interrupted.
+    """
+    from dalex_cli.runner import overview
+    from dalex_cli.runner.folders import check_destinations
+    from dalex_cli.runner.planning import plan_experiments
+
+    plans = plan_experiments(specs, fetch=not dry_run, **planning)
+    check_destinations(plans, out)
+    _tell(overview.data_notes(plans))
+    failed = 0
+    for plan in plans:
+        if dry_run:
+            click.echo("\n".join(overview.describe_plan(plan, out)))
+            continue
+        from dalex_cli.runner.execution import execute
+
+        failed += execute(plan, out, jobs=jobs, shard=shard, scheduler=scheduler).failed
+        folder = out / plan.manifest.name
+        if shard:
+            _tell([f"When every shard has ended, run: dalex-run report {folder}"])
+        else:
+            _present(folder)
+    _tell(overview.omissions(plans))
+    if failed:
+        _tell([f"Runs that failed: {failed}. The same command tries them again."])
+        raise click.exceptions.Exit(RUN_FAILED)
+
+
+def _present(folder: Path) -> None:
+    from rich.console import Console
+
+    from dalex_cli.report import summary_table, write_report
+
+    Console().print(summary_table(folder))
+    click.echo(f"Report: {write_report(folder)}")
+
+
+def _tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(line, err=True)
+
+
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # click ends quietly, as `dalex-run list | head` should
+    except (InputError, OSError) as error:
+        _tell([f"Error: {error}"])
+        raise click.exceptions.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        _tell(["Interrupted. Finished runs are kept, and the same command does the rest."])
+        raise click.exceptions.Exit(INTERRUPTED) from None

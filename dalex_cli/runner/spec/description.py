@@ -1,0 +1,48 @@
+"""A spec as the manifest keeps it: resolved, under its own keys, with no absolute path."""
+
+from pathlib import Path
+from typing import Any
+
+from dalex_cli.runner.spec.problem_entries import ProblemRequest
+from dalex_cli.runner.spec.reading import Spec
+from dalex_cli.runner.spec.selector_entries import SelectorEntry
+
+
+def describe_spec(spec: Spec) -> dict[str, Any]:
+    """The spec with nothing left to a default. Saved as YAML, it plans the same runs."""
+    sweep = {
+        name: list({repr(one.swept[name]): one.swept[name] for one in spec.variants}.values())
+        for name in spec.variants[0].swept
+    }
+    return {
+        "name": spec.name,
+        "domain": spec.domain.name,
+        "problems": [_problem(request) for request in spec.problems],
+        "selectors": [_selector(entry) for entry in spec.selectors],
+        "replicates": spec.replicates,
+        "seed": spec.seed,
+        "settings": spec.settings,
+        "sweep": sweep,
+        "fidelity": [_selector(entry) for entry in spec.observed],
+        "time_limit": spec.time_limit,
+    }
+
+
+def _problem(request: ProblemRequest) -> dict[str, Any]:
+    described = request.entry.model_dump(mode="json", exclude_unset=True)
+    for name, value in request.entry:
+        if isinstance(value, Path):
+            described[name] = _as_written(value, request.place.folder)
+    return described | {"replicates": request.replicates}
+
+
+def _as_written(path: Path, folder: Path) -> str:
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
+
+
+def _selector(entry: SelectorEntry) -> dict[str, Any]:
+    record = entry.record
+    described = {"name": record.name, "label": record.label, **record.options}
+    if entry.settings:
+        described["settings"] = {name: given.value for name, given in entry.settings.items()}
+    return described

@@ -1,0 +1,51 @@
+"""Names that are safe to show and to make folders of, on any system."""
+
+import re
+from collections.abc import Iterable
+
+from dalex_cli.runner.spec.document import Place, shorten
+
+LONGEST_NAME = 120
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def checked_label(text: str, place: Place) -> str:
+    """`text` with its spaces tidied, if it is one short, printable line."""
+    label = " ".join(text.split())
+    if not label or not label.isprintable() or len(label.encode()) > LONGEST_NAME:
+        raise place.error(
+            f"a name or label is 1 to {LONGEST_NAME} printable characters, got {shorten(text)!r}"
+        )
+    return label
+
+
+def checked_problem_name(text: str, place: Place) -> str:
+    """A label that cannot be taken for a path."""
+    name = checked_label(text, place)
+    if re.search(r"[/\\]|^\.+$", name):
+        raise place.error(
+            f"the name {name!r} looks like a path; a file goes in {{name: ..., file: ...}}"
+        )
+    return name
+
+
+def checked_folder_name(text: str, place: Place) -> str:
+    """A label that names one folder directly inside another."""
+    name = checked_label(text, place)
+    if re.search(r'[/\\:*?"<>|]|^\.|\.$', name) or _RESERVED_ON_WINDOWS.fullmatch(name):
+        raise place.error(
+            f"{name!r} cannot name the result folder; give a `name` of letters, digits and "
+            "hyphens, and choose its place with --out"
+        )
+    return name
+
+
+def refuse_repeats(named: Iterable[tuple[str, Place]], kind: str, advice: str) -> None:
+    """Refuse two names that differ at most in letter case."""
+    seen: dict[str, Place] = {}
+    for name, place in named:
+        if name.casefold() in seen:
+            first = seen[name.casefold()].position
+            raise place.error(f"the {kind} {name!r} is used twice, first at {first}; {advice}")
+        seen[name.casefold()] = place

@@ -1,0 +1,137 @@
+"""From a file to a `Spec`: everything that can be checked without opening the data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from dalex_cli.domains import domain_names, load_domain
+from dalex_cli.domains.contract import Domain
+from dalex_cli.runner.spec.document import Place, match_name, read_document
+from dalex_cli.runner.spec.layers import (
+    Layer,
+    assign,
+    find_domain,
+    overlay,
+    parse_assignment,
+    split_scales,
+)
+from dalex_cli.runner.spec.names import checked_folder_name
+from dalex_cli.runner.spec.problem_entries import ProblemRequest, read_problems
+from dalex_cli.runner.spec.selector_entries import SelectorEntry, read_selectors
+from dalex_cli.runner.spec.values import fields_of, items_of, read, read_fields, validate
+from dalex_cli.runner.spec.variants import Variant, cross, read_sweep
+
+MOST_RUNS = 500_000
+
+
+class _Numbers(BaseModel):
+    replicates: Annotated[int, Field(ge=1)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    time_limit: Annotated[float | None, Field(gt=0)] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """A spec with its scale, overrides and defaults applied."""
+
+    name: str
+    place: Place
+    """Of the name."""
+    domain: Domain
+    scale: str | None = None
+    problems: tuple[ProblemRequest, ...]
+    selectors: tuple[SelectorEntry, ...]
+    observed: tuple[SelectorEntry, ...]
+    settings: dict[str, Any]
+    """Before any selector's own; a swept setting has its first value."""
+    variants: tuple[Variant, ...]
+    replicates: int
+    seed: int
+    time_limit: float | None
+
+
+def read_spec(path: Path, *, scale: str | None = None, overrides: Sequence[str] = ()) -> Spec:
+    """Read and check a spec file, at `scale` and with each `KEY=VALUE` of `overrides`."""
+    assignments = [parse_assignment(text) for text in overrides]
+    root = read_document(path)
+    named = find_domain(root, assignments)
+    domain = load_domain(match_name(read(named, str), domain_names(), named.place, "domain"))
+    setting_names = list(domain.settings_type.model_fields)
+    base, scales = split_scales(root, setting_names)
+    whole_file = replace(root.place, line=None)
+    if scale is not None:
+        scale = match_name(scale, scales, whole_file, "scale")
+
+    def at_scale(top: Layer) -> Spec:
+        keys = assign(overlay(base, top, setting_names), assignments, setting_names)
+        return _resolve(keys, domain, _stem(path), whole_file)
+
+    chosen = scales[scale] if scale else {}
+    spec = at_scale(chosen)
+    for other in scales.values():
+        # A slip in another scale is cheaper to hear of now than on the cluster.
+        if other and other is not chosen:
+            at_scale(other)
+    return replace(spec, scale=scale)
+
+
+def _stem(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
+    for key in ("problems", "selectors"):
+        if key not in keys:
+            raise file.error(f"the key {key!r} is missing")
+        if not items_of(keys[key]):
+            raise keys[key].place.error("list at least one")
+    place = keys["name"].place if "name" in keys else file
+    name = checked_folder_name(read(keys["name"], str) if "name" in keys else stem, place)
+    written = {key: keys[key] for key in _Numbers.model_fields if key in keys}
+    numbers = validate(_Numbers, read_fields(written, _Numbers), file)
+    problems = read_problems(keys["problems"], domain, numbers.replicates)
+    selectors = read_selectors(keys["selectors"], domain)
+
+    model = domain.settings_type
+    settings = read_fields(fields_of(keys.get("settings"), model.model_fields, "setting"), model)
+    sweep = read_sweep(keys.get("sweep"), model)
+    runs = math.prod(
+        [sum(problem.replicates for problem in problems), len(selectors), *map(len, sweep.values())]
+    )
+    if runs > MOST_RUNS:
+        cause = keys.get("sweep") or keys.get("replicates") or keys["problems"]
+        raise cause.place.error(f"{runs:,} runs are over the limit of {MOST_RUNS:,} in a spec")
+    settings_place = keys["settings"].place if "settings" in keys else file
+    variants = cross(selectors, sweep, settings, model, settings_place)
+    first_point = {setting: values[0] for setting, values in sweep.items()}
+    return Spec(
+        name=name,
+        place=place,
+        domain=domain,
+        problems=problems,
+        selectors=selectors,
+        observed=_observed(keys, domain),
+        settings=validate(model, settings | first_point, settings_place).model_dump(mode="json"),
+        variants=variants,
+        replicates=numbers.replicates,
+        seed=numbers.seed,
+        time_limit=None if numbers.time_limit == math.inf else numbers.time_limit,
+    )
+
+
+def _observed(keys: Layer, domain: Domain) -> tuple[SelectorEntry, ...]:
+    if "fidelity" not in keys or not items_of(keys["fidelity"]):
+        return ()
+    if not domain.measures_fidelity:
+        raise keys["fidelity"].place.error(f"the {domain.name} domain does not measure fidelity")
+    entries = read_selectors(keys["fidelity"], domain)
+    for entry in entries:
+        if entry.settings:
+            raise entry.place.error("a selector that is only observed has no `settings`")
+        if entry.record.label.casefold() == "self":
+            raise entry.place.error("the label 'self' is kept for the selector that drives a run")
+    return entries

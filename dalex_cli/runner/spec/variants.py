@@ -1,0 +1,73 @@
+"""Crossing the selectors with the sweep: everything that is run on each problem."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dalex_cli.domains.contract import Settings
+from dalex_cli.runner.identity import variant_checksum
+from dalex_cli.runner.spec.document import Node, Place
+from dalex_cli.runner.spec.scalars import spelled
+from dalex_cli.runner.spec.selector_entries import SelectorEntry
+from dalex_cli.runner.spec.values import Given, fields_of, items_of, read, validate
+
+Sweep = dict[str, list[Given]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """One selector at one point of the sweep."""
+
+    selector: SelectorEntry
+    settings: Settings
+    swept: dict[str, Any]
+    checksum: str
+
+
+def read_sweep(node: Node | None, model: type[Settings]) -> Sweep:
+    """The values of each swept setting."""
+    sweep = {}
+    for name, values in fields_of(node, model.model_fields, "setting").items():
+        if name in model.incidental:
+            raise values.place.error("this setting cannot change a result, so it cannot be swept")
+        annotation = model.model_fields[name].annotation
+        sweep[name] = [Given(read(item, annotation), item.place) for item in items_of(values)]
+        if not sweep[name]:
+            raise values.place.error("list at least one value")
+        seen = set()
+        for given in sweep[name]:
+            if (text := spelled(given.value)) in seen:
+                raise given.place.error(f"the value {text} is listed twice")
+            seen.add(text)
+    return sweep
+
+
+def cross(
+    selectors: Sequence[SelectorEntry],
+    sweep: Sweep,
+    settings: Mapping[str, Given],
+    model: type[Settings],
+    place: Place,
+) -> tuple[Variant, ...]:
+    """Every selector at every point of the sweep, provided that no two give the same runs."""
+    for entry in selectors:
+        for name in entry.settings:
+            if name in sweep:
+                raise entry.settings[name].place.error("a selector cannot fix a swept setting")
+    variants: dict[str, Variant] = {}
+    for *point, entry in itertools.product(*sweep.values(), selectors):
+        given = {**settings, **dict(zip(sweep, point, strict=True)), **entry.settings}
+        resolved = validate(model, given, place)
+        dumped = resolved.model_dump(mode="json", include=set(sweep))
+        swept = {name: dumped[name] for name in sweep}
+        checksum = variant_checksum(entry.record, resolved)
+        if twin := variants.get(checksum):
+            raise entry.place.error(
+                f"{entry.record.label!r} has the same options and settings as "
+                f"{twin.selector.record.label!r}, so their runs would be identical; remove one"
+            )
+        variants[checksum] = Variant(
+            selector=entry, settings=resolved, swept=swept, checksum=checksum
+        )
+    return tuple(variants.values())

@@ -1,0 +1,128 @@
+"""A user's own modules, read once when a sweep is planned and imported from that copy.
+
+So a worker needs no access to the files, an edit during a sweep cannot change its later runs,
+and no folder is put on `sys.path`, where it could hide a library.
+"""
+
+import ast
+import importlib
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import decode_source, resolve_name, spec_from_loader
+from pathlib import Path
+from types import ModuleType
+
+from dalex_cli.errors import InputError
+
+
+@dataclass(frozen=True)
+class UserModule:
+    """The source of one module. A folder without `__init__.py` has an empty one."""
+
+    name: str
+    file: str
+    source: bytes
+
+    @property
+    def text(self) -> str:
+        return decode_source(self.source)
+
+
+def read_user_modules(name: str, folder: Path) -> tuple[UserModule, ...]:
+    """The module `name` if it is in `folder`, with all that it imports from there; else nothing."""
+    if _file_of(name, folder) is None or name.partition(".")[0] == __name__.partition(".")[0]:
+        return ()
+    if _is_installed_elsewhere(name, folder):
+        raise InputError(
+            f"{name.partition('.')[0]!r} in {folder} has the name of an installed module; rename it"
+        )
+    found: dict[str, UserModule] = {}
+    pending = [name]
+    while pending:
+        current = pending.pop()
+        if current not in found and (file := _file_of(current, folder)):
+            module = found[current] = UserModule(current, str(file.absolute()), file.read_bytes())
+            pending += [one for one in _imports(module) if _is_users(one, folder)]
+            pending += _packages_above(current)
+    for package in {above for module in found for above in _packages_above(module)} - set(found):
+        file = folder.joinpath(*package.split("."), "__init__.py")
+        found[package] = UserModule(package, str(file.absolute()), b"")
+    return tuple(found[module] for module in sorted(found))
+
+
+def import_module(name: str, copies: Sequence[UserModule]) -> ModuleType:
+    """Import `name`, taking the modules in `copies` from there."""
+    if copies and _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
+    # Another spec, or an earlier sweep on the same cluster, may have used one of these names.
+    if any(_FINDER.copies.get(copy.name, copy) != copy for copy in copies):
+        for stale in _FINDER.copies:
+            sys.modules.pop(stale, None)
+        _FINDER.copies.clear()
+    _FINDER.copies.update({copy.name: copy for copy in copies})
+    return importlib.import_module(name)
+
+
+class _CopyLoader(SourceLoader):
+    def __init__(self, copy: UserModule) -> None:
+        self._copy = copy
+
+    def get_filename(self, fullname: str | None = None) -> str:
+        return self._copy.file
+
+    def get_data(self, path: str) -> bytes:
+        return self._copy.source if path == self._copy.file else Path(path).read_bytes()
+
+
+class _CopyFinder(MetaPathFinder):
+    def __init__(self) -> None:
+        self.copies: dict[str, UserModule] = {}
+
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        copy = self.copies.get(fullname)
+        return spec_from_loader(fullname, _CopyLoader(copy)) if copy else None
+
+
+_FINDER = _CopyFinder()
+
+
+def _file_of(name: str, folder: Path) -> Path | None:
+    stem = folder.joinpath(*name.split("."))
+    return next((f for f in (stem / "__init__.py", Path(f"{stem}.py")) if f.is_file()), None)
+
+
+def _packages_above(name: str) -> list[str]:
+    parts = name.split(".")
+    return [".".join(parts[:length]) for length in range(1, len(parts))]
+
+
+def _is_users(name: str, folder: Path) -> bool:
+    ours = name.partition(".")[0] == __name__.partition(".")[0]
+    return bool(_file_of(name, folder)) and not ours and not _is_installed_elsewhere(name, folder)
+
+
+def _is_installed_elsewhere(name: str, folder: Path) -> bool:
+    top = name.partition(".")[0]
+    elsewhere = [entry for entry in sys.path if Path(entry).resolve() != folder.resolve()]
+    installed = PathFinder.find_spec(top, elsewhere)
+    return top in sys.stdlib_module_names or bool(installed and installed.origin)
+
+
+def _imports(module: UserModule) -> Iterator[str]:
+    """Every name that may be a module imported by `module`."""
+    is_package = Path(module.file).name == "__init__.py"
+    package = module.name if is_package else module.name.rpartition(".")[0]
+    for node in ast.walk(ast.parse(module.source, module.file)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with suppress(ImportError):  # importing it will say what is wrong
+                origin = resolve_name("." * node.level + (node.module or ""), package)
+                yield origin
+                yield from (f"{origin}.{alias.name}" for alias in node.names)

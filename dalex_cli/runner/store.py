@@ -152,20 +152,22 @@ class Results:
 
     def table(self) -> list[Row]:
         """The rows of `runs.csv`, one for each of `records`."""
-        present = {record.run_id for record in self.records}
-        keys = [key for key in self.manifest.runs if key.run_id in present]
+        keys = [key for key in self.manifest.runs if key.run_id in self._by_id]
         return [self._row(key, record) for key, record in zip(keys, self.records, strict=True)]
 
     def history(self, run_id: str) -> list[Row]:
         """A run's history, with the types that the domain gave; empty for a failed run."""
-        try:
-            return decode_history(self.artifact(run_id, HISTORY))
-        except FileNotFoundError:
+        if HISTORY not in self._by_id[run_id].files:
             return []
+        return decode_history(self.artifact(run_id, HISTORY))
 
     def artifact(self, run_id: str, suffix: str) -> bytes:
         """One of the files that a run's record lists."""
         return ResultStore(self.folder).path(run_id, suffix).read_bytes()
+
+    @cached_property
+    def _by_id(self) -> dict[str, RunRecord]:
+        return {record.run_id: record for record in self.records}
 
     def _row(self, key: RunKey, record: RunRecord) -> Row:
         cells = {

@@ -1,0 +1,115 @@
+"""The worker process: it carries out one task at a time, and never outlives its supervisor.
+
+It is sent a `Problem` to hold, a `WarmUp`, or a `Task` on the problem that it holds. It answers a
+warm-up with None, and a task with `Steps`, the first as the run starts, and then an `Attempt`.
+"""
+
+import ctypes
+import faulthandler
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from queue import SimpleQueue
+from typing import IO
+
+from dalex_cli.domains.contract import Problem, Seeds, Trial
+from dalex_cli.runner import channel
+from dalex_cli.runner.selectors import build_selector
+from dalex_cli.runner.tasks import Attempt, Steps, Task
+from dalex_cli.runner.warming import warm_up
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True)
+class WarmUp:
+    """A request to import and compile what `task` needs, without running it."""
+
+    task: Task
+
+
+def serve() -> None:
+    """Answer requests from standard input on standard output."""
+    faulthandler.enable()
+    incoming, outgoing = _take_standard_streams()
+    requests = _follow_supervisor(incoming)
+    reply = partial(channel.send, outgoing)
+    while True:
+        match pickle.loads(requests.get()):
+            case Problem() as held:
+                problem = held
+            case WarmUp(task):
+                with suppress(Exception):  # each run will meet the error again, and record it
+                    warm_up(task)
+                reply(None)
+            case Task() as task:
+                reply(_attempt(task, problem, reply))
+
+
+def _attempt(task: Task, problem: Problem, report: Callable[[Steps], None]) -> Attempt:
+    started = None
+    try:
+        warm_up(task)
+        # Selectors are built anew, so that one with state cannot carry it between runs.
+        trial = Trial(
+            problem=problem,
+            settings=task.settings,
+            selector=build_selector(task.selector, task.domain),
+            observed={each.label: build_selector(each, task.domain) for each in task.observed},
+            seeds=Seeds.derive(task.key.seed),
+            progress=_throttled(report),
+            checkpoint=task.checkpoint,
+        )
+        report(Steps(0, 0))
+        started = time.perf_counter()
+        outcome = task.domain.run(trial)
+        return task.succeeded(outcome, time.perf_counter() - started)
+    except BaseException as error:  # a user's selector may even call sys.exit
+        seconds = 0.0 if started is None else time.perf_counter() - started
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+        return task.failed(f"{cause}\n\n{traceback.format_exc()}", seconds)
+
+
+def _throttled(report: Callable[[Steps], None]) -> Callable[[int, int], None]:
+    due = 0.0
+
+    def progress(done: int, total: int) -> None:
+        nonlocal due
+        if (now := time.monotonic()) >= due:
+            due = now + _SECONDS_BETWEEN_REPORTS
+            report(Steps(int(done), int(total)))
+
+    return progress
+
+
+def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Keep the pipes for messages alone: whatever a run prints goes to standard error."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
+def _follow_supervisor(incoming: IO[bytes]) -> SimpleQueue[bytes]:
+    """Queue up requests, and exit at once when the pipe closes, even in the middle of a run."""
+    requests: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        for request in channel.receive(incoming):
+            requests.put(request)
+        os._exit(0)
+
+    # Compiled code that holds the GIL would starve the thread; Linux can do without it.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    threading.Thread(target=listen, daemon=True).start()
+    return requests

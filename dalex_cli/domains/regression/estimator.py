@@ -1,0 +1,233 @@
+"""gplearn's scikit-learn estimator, with a choice of selector."""
+
+import time
+import warnings
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from gplearn import genetic
+from gplearn._program import _Program
+from gplearn.fitness import _Fitness
+from gplearn.functions import _Function
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import _check_sample_weight, validate_data
+
+from dalex_cli.domains.downsampling import Method
+from dalex_cli.domains.regression.cases import Cases
+from dalex_cli.domains.regression.evolution import Evolution, Generation
+from dalex_cli.domains.regression.options import configure
+from dalex_cli.domains.regression.programs import Population
+from dalex_cli.domains.regression.settings import MAX_LENGTH
+from dalex_cli.selection import Selector
+
+MOST_REPEATS = 10
+
+
+class SymbolicRegressor(genetic.SymbolicRegressor):
+    """gplearn's `SymbolicRegressor`, compiled, with parents chosen by any selector.
+
+    gplearn's parameters keep their meaning, but `max_samples` and `n_jobs` must stay at 1, and
+    ancestors are dropped whatever `low_memory` says.
+
+    Parameters
+    ----------
+    selector : Selector, optional
+        Chooses parents from each program's error on each row, with the parsimony penalty added.
+        It needs `metric` to be "mean absolute error" or "mse". None is gplearn's tournament.
+    downsample : float
+        The share of rows on which each generation but the last is evaluated.
+    downsample_method : {"random", "informed"}
+        How those rows are chosen.
+    max_length : int
+        A child that would grow past this many nodes is a copy of its parent instead.
+    """
+
+    run_details_: dict[str, list]
+    _programs: list[Any]
+    _rng: np.random.Generator
+
+    def __init__(
+        self,
+        *,
+        selector: Selector | None = None,
+        downsample: float = 1.0,
+        downsample_method: Method = "random",
+        max_length: int = MAX_LENGTH,
+        population_size: int = 1000,
+        generations: int = 20,
+        tournament_size: int = 20,
+        stopping_criteria: float = 0.0,
+        const_range: tuple[float, float] | None = (-1.0, 1.0),
+        init_depth: tuple[int, int] = (2, 6),
+        init_method: str = "half and half",
+        function_set: Sequence[str | _Function] = ("add", "sub", "mul", "div"),
+        metric: str | _Fitness = "mean absolute error",
+        parsimony_coefficient: float | str = 0.001,
+        p_crossover: float = 0.9,
+        p_subtree_mutation: float = 0.01,
+        p_hoist_mutation: float = 0.01,
+        p_point_mutation: float = 0.01,
+        p_point_replace: float = 0.05,
+        max_samples: float = 1.0,
+        feature_names: Sequence[str] | None = None,
+        warm_start: bool = False,
+        low_memory: bool = False,
+        n_jobs: int | None = 1,
+        verbose: int = 0,
+        random_state: int | np.random.RandomState | np.random.Generator | None = None,
+    ):
+        super().__init__(
+            population_size=population_size,
+            generations=generations,
+            tournament_size=tournament_size,
+            stopping_criteria=stopping_criteria,
+            const_range=const_range,
+            init_depth=init_depth,
+            init_method=init_method,
+            function_set=function_set,
+            metric=metric,
+            parsimony_coefficient=parsimony_coefficient,
+            p_crossover=p_crossover,
+            p_subtree_mutation=p_subtree_mutation,
+            p_hoist_mutation=p_hoist_mutation,
+            p_point_mutation=p_point_mutation,
+            p_point_replace=p_point_replace,
+            max_samples=max_samples,
+            feature_names=feature_names,
+            warm_start=warm_start,
+            low_memory=low_memory,
+            n_jobs=n_jobs,
+            verbose=verbose,
+            random_state=random_state,
+        )
+        self.selector = selector
+        self.downsample = downsample
+        self.downsample_method = downsample_method
+        self.max_length = max_length
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Evolve a program that maps `X` (rows, features) to `y`.
+
+        A row of weight 2 counts as two rows, and one of weight 0 as none.
+        """
+        resuming = self.warm_start and hasattr(self, "_programs")
+        features, target = validate_data(
+            self, X, y, dtype=np.float64, y_numeric=True, reset=not resuming
+        )
+        cases = _weighted_cases(features, target.astype(np.float64), sample_weight)
+        evolution = configure(self, cases, self._rng if resuming else _generator(self.random_state))
+        done = len(self._programs) if resuming else 0
+        if self.generations < done:
+            raise ValueError(
+                f"generations must be at least the {done} already run when warm_start is set, "
+                f"got {self.generations}"
+            )
+        if self.generations == done:
+            warnings.warn("warm_start with no more generations fits nothing new", stacklevel=2)
+            return self
+
+        if resuming:
+            population = self._last_population(evolution)
+        else:
+            population = evolution.language.grow(self.population_size, evolution.rng)
+        details = {name: list(each) for name, each in self.run_details_.items()} if resuming else {}
+        last = self._evolve(evolution, population, done, details)
+
+        self.run_details_ = details
+        self._rng = evolution.rng
+        self._programs = [*[None] * last.number, self._to_gplearn(evolution, last)]
+        self._program = self._programs[-1][last.best]
+        return self
+
+    def _evolve(
+        self, evolution: Evolution, population: Population, done: int, details: dict[str, list]
+    ) -> Generation:
+        """Run to the end, adding each new generation to `details`."""
+        if self.verbose:
+            self._verbose_reporter()
+        start = time.perf_counter()
+        # A warm start scores the last population again, as the data may have changed.
+        for generation in evolution.run(population, range(max(0, done - 1), self.generations)):
+            if generation.number >= done:
+                row = _describe(generation, evolution.metric, time.perf_counter() - start)
+                for name, value in row.items():
+                    details.setdefault(name, []).append(value)
+                if self.verbose:
+                    self._verbose_reporter(details)
+            start = time.perf_counter()
+        return generation
+
+    def _last_population(self, evolution: Evolution) -> Population:
+        """The fitted programs, whose functions are copies if the estimator has been pickled."""
+        functions = {(each.name, each.arity): each for each in evolution.language.functions}
+
+        def current(node: Any) -> Any:
+            if not isinstance(node, _Function):
+                return node
+            if (node.name, node.arity) not in functions:
+                raise ValueError(f"function_set must keep {node.name!r} when warm_start is set")
+            return functions[node.name, node.arity]
+
+        programs = ([current(node) for node in each.program] for each in self._programs[-1])
+        return evolution.language.encode(programs)
+
+    def _to_gplearn(self, evolution: Evolution, generation: Generation) -> list[_Program]:
+        programs = []
+        sign = -evolution.metric.sign
+        for index, loss in enumerate(generation.losses):
+            program = evolution.language.to_gplearn(
+                evolution.language.decode(generation.population, index),
+                metric=evolution.metric,
+                parsimony=self.parsimony_coefficient,
+                point_replace=self.p_point_replace,
+            )
+            program.raw_fitness_ = sign * loss
+            program.fitness_ = sign * (loss + generation.penalties[index])
+            programs.append(program)
+        return programs
+
+
+def _generator(
+    random_state: int | np.random.RandomState | np.random.Generator | None,
+) -> np.random.Generator:
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31 - 1, size=4))
+    try:
+        return np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"random_state must be None, a seed from 0 up or a generator, got {random_state!r}"
+        ) from None
+
+
+def _weighted_cases(features: NDArray, target: NDArray, sample_weight: ArrayLike | None) -> Cases:
+    """The rows in a fixed order, with small whole weights spelled out as repeats.
+
+    So weighting a row and repeating it give the very same model, as scikit-learn asks.
+    """
+    weights = _check_sample_weight(sample_weight, features, np.float64, ensure_non_negative=True)
+    if not weights.any():
+        raise ValueError("sample_weight must not be zero for every row")
+    rows = np.lexsort([*features.T, target])
+    rows = rows[weights[rows] > 0]
+    weights = weights[rows]
+    if (weights % 1 == 0).all() and weights.max() <= MOST_REPEATS:
+        return Cases(features.T, target).take(rows.repeat(weights.astype(np.intp)))
+    return Cases(features.T.take(rows, axis=1), target[rows], weights / weights.max())
+
+
+def _describe(generation: Generation, metric: _Fitness, seconds: float) -> dict[str, float]:
+    """A generation's entry in each list of gplearn's `run_details_`."""
+    lengths, fitnesses = generation.population.lengths, -metric.sign * generation.losses
+    with np.errstate(over="ignore"):
+        average_fitness = fitnesses.mean()
+    return {
+        "generation": generation.number,
+        "average_length": lengths.mean(),
+        "average_fitness": average_fitness,
+        "best_length": int(lengths[generation.best]),
+        "best_fitness": fitnesses[generation.best],
+        "best_oob_fitness": np.nan,
+        "generation_time": seconds,
+    }

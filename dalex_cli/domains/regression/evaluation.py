@@ -1,0 +1,150 @@
+"""The outputs of a whole population, with each distinct subtree computed once.
+
+Children are made of their parents' parts, so most of a population's nodes are repeats. The trees
+are merged into one graph, which becomes straight-line code for `machine.execute`.
+"""
+
+import numpy as np
+from gplearn.functions import _function_map
+from numpy.typing import NDArray
+
+from dalex_cli.domains.regression import machine
+from dalex_cli.domains.regression.machine import CONSTANT, FEATURE, OUTPUT
+from dalex_cli.domains.regression.programs import Indices, Language, Population
+from dalex_cli.selection.compiling import compiled
+
+BLOCK_ROWS = 256
+MOST_REGISTER_VALUES = 2**23
+
+_OPERATION_OF = {_function_map[name]: index for index, name in enumerate(machine.FUNCTIONS)}
+_OPERATION, _TARGET, _LEFT, _RIGHT, _LITERAL = range(5)
+_NOTHING = -1
+_SCRAMBLER = 0x2545F4914F6CDD1D
+
+
+def predict(
+    population: Population, language: Language, columns: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
+    outputs = np.empty((len(population), columns.shape[1]))
+    if all(function in _OPERATION_OF for function in language.functions):
+        code, register_count = translate(population, language)
+        block = max(8, min(BLOCK_ROWS, MOST_REGISTER_VALUES // register_count // 8 * 8))
+        registers = np.empty((register_count, block))
+        machine.execute(code, np.ascontiguousarray(columns, np.float64), registers, outputs)
+    else:
+        _interpret(population, language, columns, outputs)
+    return outputs
+
+
+def translate(population: Population, language: Language) -> tuple[NDArray[np.int64], int]:
+    """The machine's code for a population, and how many registers it needs."""
+    functions = [_OPERATION_OF[function] for function in language.functions]
+    operations = np.array([FEATURE] * language.features + [CONSTANT] + functions)
+    nodes = len(population.symbols)
+    code = np.empty((nodes + len(population), 5), np.int64)
+    lines = _merge_subtrees(
+        population.symbols,
+        population.constants.view(np.int64),
+        population.offsets,
+        operations,
+        language.arities,
+        np.empty(population.lengths.max(), np.intp),
+        np.full(1 << (nodes + nodes // 4).bit_length(), _NOTHING, np.int32),
+        code,
+    )
+    code = code[:lines]
+    return code, _assign_registers(code, np.full(lines, _NOTHING), np.empty(lines, np.intp))
+
+
+def _interpret(
+    population: Population, language: Language, columns: NDArray[np.float64], outputs: NDArray
+) -> None:
+    """A user's own functions are Python, so gplearn executes each distinct program."""
+    first_with: dict[tuple[bytes, bytes], int] = {}
+    for index in range(len(population)):
+        nodes = slice(*population.offsets[index : index + 2])
+        key = population.symbols[nodes].tobytes(), population.constants[nodes].tobytes()
+        first = first_with.setdefault(key, index)
+        if first < index:
+            outputs[index] = outputs[first]
+            continue
+        program = language.to_gplearn(language.decode(population, index))
+        with np.errstate(all="ignore"):
+            outputs[index] = program.execute(columns.T)
+
+
+@compiled()
+def _merge_subtrees(
+    symbols: Indices,
+    constant_bits: NDArray[np.int64],
+    offsets: Indices,
+    operations: Indices,
+    arities: Indices,
+    stack: Indices,
+    table: NDArray[np.int32],
+    code: NDArray[np.int64],
+) -> int:
+    """Write a line for each distinct subtree and each program's output, and count the lines.
+
+    Read backwards, a program gives its arguments before their function. Arguments are named by
+    their lines, so two subtrees are equal just when their lines are, which a hash table finds out.
+    """
+    lines, mask = 0, len(table) - 1
+    for program in range(len(offsets) - 1):
+        height = 0
+        for node in range(offsets[program + 1] - 1, offsets[program] - 1, -1):
+            symbol = symbols[node]
+            operation, arity = operations[symbol], arities[symbol]
+            left = stack[height - 1] if arity > 0 else _NOTHING
+            right = stack[height - arity] if arity > 0 else _NOTHING
+            literal = constant_bits[node] if operation == CONSTANT else symbol
+            key = ((literal ^ literal >> 32) * _SCRAMBLER + left) * _SCRAMBLER + right
+            slot = (key * _SCRAMBLER >> 32) & mask
+            while table[slot] != _NOTHING:
+                line = table[slot]
+                if (
+                    code[line, _OPERATION] == operation
+                    and code[line, _LEFT] == left
+                    and code[line, _RIGHT] == right
+                    and code[line, _LITERAL] == literal
+                ):
+                    break
+                slot = (slot + 1) & mask
+            if table[slot] == _NOTHING:
+                table[slot] = lines
+                code[lines, _OPERATION], code[lines, _LITERAL] = operation, literal
+                code[lines, _LEFT], code[lines, _RIGHT] = left, right
+                lines += 1
+            height += 1 - arity
+            stack[height - 1] = table[slot]
+        code[lines, _OPERATION], code[lines, _LITERAL] = OUTPUT, program
+        code[lines, _LEFT] = code[lines, _RIGHT] = stack[0]
+        lines += 1
+    return lines
+
+
+@compiled()
+def _assign_registers(code: NDArray[np.int64], register_of: Indices, free: Indices) -> int:
+    """Rename lines to registers, and count the registers.
+
+    Going backwards, a value takes a register at its last use and returns it at the line that
+    computes it. It does so after that line's arguments have theirs, as SIMD loops need no overlap.
+    """
+    registers, spare = 0, 0
+    for line in range(len(code) - 1, -1, -1):
+        for field in range(_LEFT, _RIGHT + 1):
+            argument = code[line, field]
+            if argument != _NOTHING and register_of[argument] == _NOTHING:
+                if spare:
+                    spare -= 1
+                    register_of[argument] = free[spare]
+                else:
+                    register_of[argument] = registers
+                    registers += 1
+            code[line, field] = 0 if argument == _NOTHING else register_of[argument]
+        code[line, _TARGET] = 0
+        if code[line, _OPERATION] != OUTPUT:
+            code[line, _TARGET] = free[spare] = register_of[line]
+            spare += 1
+    return registers

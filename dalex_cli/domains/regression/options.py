@@ -1,0 +1,159 @@
+"""Checking `SymbolicRegressor`'s parameters, and turning them into a run."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any, get_args
+
+import numpy as np
+from gplearn.fitness import _Fitness, _fitness_map
+from gplearn.functions import _Function, _function_map
+from gplearn.genetic import SymbolicRegressor
+
+from dalex_cli.domains.downsampling import Method
+from dalex_cli.domains.limits import check_error_matrix
+from dalex_cli.domains.regression.cases import CASE_LOSSES, Cases
+from dalex_cli.domains.regression.evolution import Evolution
+from dalex_cli.domains.regression.programs import Language
+from dalex_cli.domains.regression.variation import Variation
+from dalex_cli.errors import suggestion
+from dalex_cli.selection import Selector, Tournament
+
+_METRICS = ("mean absolute error", "mse", "rmse", "pearson", "spearman")
+_INIT_METHODS = ("half and half", "grow", "full")
+_OPERATORS = ("p_crossover", "p_subtree_mutation", "p_hoist_mutation", "p_point_mutation")
+
+
+def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generator) -> Evolution:
+    """The run that `estimator` asks for. A ValueError starts with the parameter at fault."""
+    _check_numbers(estimator)
+    _check_unsupported(estimator)
+    check_error_matrix(estimator.population_size, len(cases))
+    metric = _metric(estimator)
+    return Evolution(
+        language=_language(estimator, features=len(cases.columns)),
+        variation=Variation(
+            crossover=estimator.p_crossover,
+            subtree_mutation=estimator.p_subtree_mutation,
+            hoist_mutation=estimator.p_hoist_mutation,
+            point_mutation=estimator.p_point_mutation,
+            point_replace=estimator.p_point_replace,
+            max_length=estimator.max_length,
+        ),
+        cases=cases,
+        selector=_selector(estimator),
+        by_case=estimator.selector is not None,
+        size=estimator.population_size,
+        parsimony=estimator.parsimony_coefficient,
+        metric=metric,
+        goal=-metric.sign * estimator.stopping_criteria,
+        downsample=estimator.downsample,
+        downsample_method=_choice(
+            "downsample_method", estimator.downsample_method, get_args(Method)
+        ),
+        rng=rng,
+    )
+
+
+def _require(holds: bool, name: str, expected: str, value: object) -> None:
+    if not holds:
+        raise ValueError(f"{name} must be {expected}, got {value!r}")
+
+
+def _choice(name: str, value: Any, valid: Collection[str]) -> Any:
+    if not isinstance(value, str) or value not in valid:
+        raise ValueError(f"{name} cannot be {value!r}. {suggestion(str(value), valid)}")
+    return value
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and int(value) >= 1
+
+
+def _check_numbers(estimator: SymbolicRegressor) -> None:
+    values = estimator.get_params(deep=False)
+    for name in ("population_size", "generations", "tournament_size", "max_length"):
+        _require(_is_count(values[name]), name, "a whole number from 1 up", values[name])
+    for name in (*_OPERATORS, "p_point_replace"):
+        chance = values[name]
+        _require(_is_finite(chance) and 0 <= chance <= 1, name, "from 0 to 1", chance)
+    total = round(math.fsum(values[name] for name in _OPERATORS), 9)
+    _require(total <= 1, " + ".join(_OPERATORS), "at most 1", total)
+    share, goal = estimator.downsample, estimator.stopping_criteria
+    _require(_is_finite(share) and 0 < share <= 1, "downsample", "over 0 and at most 1", share)
+    _require(isinstance(goal, Real) and not math.isnan(goal), "stopping_criteria", "a number", goal)
+    parsimony = estimator.parsimony_coefficient
+    valid = _is_finite(parsimony) or parsimony == "auto"
+    _require(valid, "parsimony_coefficient", "a number or 'auto'", parsimony)
+
+
+def _check_unsupported(estimator: SymbolicRegressor) -> None:
+    if estimator.max_samples != 1:
+        raise ValueError(
+            "max_samples is not supported: it gives each program its own rows, where a selector "
+            "compares programs on the same ones. Use downsample."
+        )
+    if estimator.n_jobs not in (1, None):
+        raise ValueError(
+            "n_jobs is not supported: one compiled call evaluates the whole population. "
+            "Run several fits at once instead, as GridSearchCV's n_jobs does."
+        )
+
+
+def _selector(estimator: SymbolicRegressor) -> Selector:
+    selector = estimator.selector
+    if selector is None:
+        return Tournament(size=int(estimator.tournament_size))
+    valid = callable(getattr(selector, "select", None)) and not isinstance(selector, type)
+    _require(valid, "selector", "None or an object with `select`, such as DALex()", selector)
+    return selector
+
+
+def _metric(estimator: SymbolicRegressor) -> _Fitness:
+    metric = estimator.metric
+    if not isinstance(metric, _Fitness):
+        metric = _fitness_map[_choice("metric", metric, _METRICS)]
+    if estimator.selector is not None and metric not in CASE_LOSSES:
+        raise ValueError(
+            "metric must be 'mean absolute error' or 'mse' with a selector, since the others "
+            f"give no error for each row; got {estimator.metric!r}"
+        )
+    return metric
+
+
+def _language(estimator: SymbolicRegressor, *, features: int) -> Language:
+    functions, names = estimator.function_set, estimator.feature_names
+    valid = isinstance(functions, Collection) and not isinstance(functions, str)
+    _require(valid and len(functions) > 0, "function_set", "a list of functions", functions)
+    if names is not None:
+        valid = isinstance(names, Collection) and all(isinstance(name, str) for name in names)
+        _require(valid and len(names) == features, "feature_names", f"{features} strings", names)
+    depths, constants = estimator.init_depth, estimator.const_range
+    valid = _is_pair(depths) and all(map(_is_count, depths)) and depths[0] <= depths[1]
+    _require(valid, "init_depth", "two whole numbers from 1 up, the lesser first", depths)
+    if constants is not None:
+        valid = _is_pair(constants) and all(map(_is_finite, constants))
+        _require(valid, "const_range", "None or two numbers", constants)
+    return Language(
+        functions=tuple(map(_function, functions)),
+        features=features,
+        const_range=None if constants is None else (min(constants), max(constants)),
+        init_depth=(depths[0], depths[1]),
+        init_method=_choice("init_method", estimator.init_method, _INIT_METHODS),
+        feature_names=None if names is None else list(names),
+    )
+
+
+def _is_pair(value: object) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2
+
+
+def _function(function: Any) -> _Function:
+    if not isinstance(function, _Function):
+        return _function_map[_choice("function_set", function, _function_map)]
+    _require(function.arity >= 1, "function_set", "functions that take arguments", function.name)
+    return function

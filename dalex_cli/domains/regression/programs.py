@@ -1,0 +1,153 @@
+"""Whole populations as flat arrays, and their translation to and from gplearn's programs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self, TypeAlias
+
+import numpy as np
+from gplearn._program import _Program
+from gplearn.fitness import _Fitness, mean_absolute_error
+from gplearn.functions import _Function
+from numpy.typing import NDArray
+
+Indices = NDArray[np.intp]
+Node: TypeAlias = _Function | int | float
+"""As gplearn has it: a function, the index of a feature, or a constant."""
+
+
+def concatenated_ranges(starts: Indices, ends: Indices) -> Indices:
+    """`range(start, end)` for each pair, end to end."""
+    lengths = ends - starts
+    indices = np.repeat(ends - lengths.cumsum(), lengths)
+    indices += np.arange(len(indices))
+    return indices
+
+
+@dataclass(frozen=True)
+class Population:
+    """Programs in prefix order, end to end: program `i` is nodes `offsets[i]:offsets[i + 1]`."""
+
+    symbols: Indices
+    """(nodes,), as `Language` numbers them."""
+    constants: NDArray[np.float64]
+    """(nodes,); 0 where a node is not a constant."""
+    offsets: Indices
+    """(programs + 1,)"""
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __add__(self, other: Self) -> "Population":
+        return Population(
+            np.concatenate([self.symbols, other.symbols]),
+            np.concatenate([self.constants, other.constants]),
+            np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]]),
+        )
+
+    @cached_property
+    def lengths(self) -> Indices:
+        """The number of nodes in each program."""
+        return np.diff(self.offsets)
+
+    def splice(self, starts: Indices, ends: Indices) -> "Population":
+        """New programs, each joined from a row of node ranges; both are (programs, pieces)."""
+        nodes = concatenated_ranges(starts.ravel(), ends.ravel())
+        offsets = np.concatenate([[0], (ends - starts).sum(axis=1).cumsum()])
+        return Population(self.symbols[nodes], self.constants[nodes], offsets)
+
+    def take(self, programs: Sequence[int] | Indices) -> "Population":
+        """Copies of some of the programs."""
+        column = np.asarray(programs)[:, None]
+        return self.splice(self.offsets[column], self.offsets[column + 1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Language:
+    """What programs are made of, and how random ones are grown.
+
+    Symbols count from 0 through the features, then one for all constants, then the functions.
+    """
+
+    functions: tuple[_Function, ...]
+    features: int
+    const_range: tuple[float, float] | None = (-1.0, 1.0)
+    init_depth: tuple[int, int] = (2, 6)
+    init_method: str = "half and half"
+    feature_names: Sequence[str] | None = None
+
+    @property
+    def constant_symbol(self) -> int:
+        """The symbol of every constant."""
+        return self.features
+
+    @cached_property
+    def arities(self) -> Indices:
+        """The number of arguments of each symbol."""
+        return np.array([0] * (self.features + 1) + [each.arity for each in self.functions])
+
+    @cached_property
+    def symbols_by_arity(self) -> dict[int, Indices]:
+        """The symbols that point mutation may exchange for one another."""
+        symbols = np.arange(len(self.arities))
+        if self.const_range is None:
+            symbols = np.delete(symbols, self.constant_symbol)
+        arities = self.arities[symbols]
+        return {arity: symbols[arities == arity] for arity in np.unique(arities).tolist()}
+
+    def grow(self, count: int, rng: np.random.Generator) -> Population:
+        """`count` random programs, from gplearn's own initialisation."""
+        grower = self.to_gplearn([0])
+        random_state = np.random.RandomState(rng.bit_generator)
+        return self.encode(grower.build_program(random_state) for _ in range(count))
+
+    def encode(self, programs: Iterable[Sequence[Node]]) -> Population:
+        """The population of these programs."""
+        symbol_of = {each: self.features + 1 + index for index, each in enumerate(self.functions)}
+        symbols, constants, offsets = [], [], [0]
+        for program in programs:
+            for node in program:
+                is_constant = isinstance(node, float)
+                symbols.append(self.constant_symbol if is_constant else symbol_of.get(node, node))
+                constants.append(node if is_constant else 0.0)
+            offsets.append(len(symbols))
+        return Population(np.array(symbols, np.intp), np.array(constants), np.array(offsets))
+
+    def decode(self, population: Population, index: int) -> list[Node]:
+        """The nodes of one program."""
+        meanings = [*range(self.features), None, *self.functions]
+        nodes = slice(*population.offsets[index : index + 2])
+        symbols, constants = population.symbols[nodes], population.constants[nodes]
+        return [
+            constant if symbol == self.constant_symbol else meanings[symbol]
+            for symbol, constant in zip(symbols.tolist(), constants.tolist(), strict=True)
+        ]
+
+    def to_gplearn(
+        self,
+        nodes: list[Node],
+        *,
+        metric: _Fitness = mean_absolute_error,
+        parsimony: float | str = 0.0,
+        point_replace: float = 0.0,
+    ) -> _Program:
+        """A gplearn program, which can print, draw and execute itself."""
+        return _Program(
+            function_set=list(self.functions),
+            arities=self._functions_by_arity,
+            init_depth=self.init_depth,
+            init_method=self.init_method,
+            n_features=self.features,
+            const_range=self.const_range,
+            metric=metric,
+            p_point_replace=point_replace,
+            parsimony_coefficient=parsimony,
+            random_state=None,
+            feature_names=self.feature_names,
+            program=nodes,
+        )
+
+    @cached_property
+    def _functions_by_arity(self) -> dict[int, list[_Function]]:
+        arities = {each.arity for each in self.functions}
+        return {arity: [f for f in self.functions if f.arity == arity] for arity in arities}

@@ -1,0 +1,89 @@
+"""What a spec can set in the regression domain."""
+
+import math
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from dalex_cli.domains.contract import Settings
+from dalex_cli.domains.downsampling import Method
+
+FunctionName = Literal[
+    "add",
+    "sub",
+    "mul",
+    "div",
+    "sqrt",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "abs",
+    "neg",
+    "inv",
+    "max",
+    "min",
+]
+MAX_LENGTH = 10_000
+MOST_NODES = 100_000_000
+"""The limit on population x max_length."""
+
+
+class RegressionSettings(Settings):
+    """SRBench's protocol and its settings for gplearn."""
+
+    population: int = Field(1000, ge=1, description="Programs in a generation.")
+    generations: int = Field(500, ge=1, description="Populations evaluated, counting the first.")
+    functions: tuple[FunctionName, ...] = Field(
+        ("add", "sub", "mul", "div", "log", "sqrt", "sin", "cos"),
+        min_length=1,
+        description="gplearn's functions that programs may use.",
+    )
+    parsimony: float = Field(0.001, ge=0, description="Added to each case's error for each node.")
+    min_initial_depth: int = Field(2, ge=1, description="The least depth limit of a random tree.")
+    max_initial_depth: int = Field(
+        6, ge=1, le=20, description="The greatest depth limit of a random tree."
+    )
+    crossover: float = Field(0.9, ge=0, le=1, description="The chance of subtree crossover.")
+    subtree_mutation: float = Field(0.01, ge=0, le=1, description="The chance of subtree mutation.")
+    hoist_mutation: float = Field(0.01, ge=0, le=1, description="The chance of hoist mutation.")
+    point_mutation: float = Field(0.01, ge=0, le=1, description="The chance of point mutation.")
+    point_replace: float = Field(
+        0.05, ge=0, le=1, description="The chance that point mutation replaces each node."
+    )
+    max_length: int = Field(
+        MAX_LENGTH, ge=1, description="A child that would grow past this many nodes is a copy."
+    )
+    downsample: float = Field(
+        1.0, gt=0, le=1, description="The share of training rows used in each generation."
+    )
+    downsample_method: Method = Field("random", description="How those rows are chosen.")
+    test_fraction: float = Field(0.25, gt=0, lt=1, description="The share of rows held out.")
+    max_train_rows: int = Field(
+        10_000, ge=2, description="A larger training set is sampled down to this."
+    )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        chances = self.crossover, self.subtree_mutation, self.hoist_mutation, self.point_mutation
+        if (total := round(math.fsum(chances), 9)) > 1:
+            raise ValueError(
+                "crossover, subtree_mutation, hoist_mutation and point_mutation must add up to "
+                f"at most 1, got {total}"
+            )
+        if self.min_initial_depth > self.max_initial_depth:
+            raise ValueError(
+                f"min_initial_depth ({self.min_initial_depth}) is over "
+                f"max_initial_depth ({self.max_initial_depth})"
+            )
+        if self.population * self.max_length > MOST_NODES:
+            raise ValueError(
+                f"population x max_length is {self.population:,} x {self.max_length:,}, over the "
+                f"limit of {MOST_NODES:,} nodes; lower one of them"
+            )
+        return self
+
+    def split_sizes(self, rows: int) -> tuple[int, int]:
+        """How many of a problem's rows are for training and how many for testing."""
+        test = max(1, math.ceil(round(self.test_fraction * rows, 9)))
+        return min(rows - test, self.max_train_rows), test

@@ -1,0 +1,102 @@
+"""One run after SRBench: split, evolve, and judge the last generation's best program."""
+
+import math
+
+import numpy as np
+from gplearn.functions import _function_map
+
+from dalex_cli.data.datasets import Dataset
+from dalex_cli.domains.contract import Outcome, Row, Trial
+from dalex_cli.domains.regression.cases import Cases
+from dalex_cli.domains.regression.evaluation import predict
+from dalex_cli.domains.regression.evolution import Evolution, Generation
+from dalex_cli.domains.regression.export import python_module
+from dalex_cli.domains.regression.problems import BuiltIn
+from dalex_cli.domains.regression.programs import Language, Population
+from dalex_cli.domains.regression.settings import RegressionSettings
+from dalex_cli.domains.regression.splitting import Split, split_dataset
+from dalex_cli.domains.regression.variation import Variation
+from dalex_cli.selection import Selector
+
+
+def run_trial(trial: Trial[RegressionSettings, Dataset | BuiltIn]) -> Outcome:
+    """Run once."""
+    settings, data = trial.settings, trial.problem.data
+    dataset = data if isinstance(data, Dataset) else data.build()
+    split = split_dataset(dataset, settings, trial.seeds.data)
+    evolution = set_up(settings, dataset, split.train, trial.selector, trial.seeds.search)
+    language = evolution.language
+    first = language.grow(settings.population, np.random.default_rng(trial.seeds.population))
+
+    history = []
+    for generation in evolution.run(first, range(settings.generations)):
+        history.append(_history_row(generation, language, split))
+        trial.progress(len(history), settings.generations)
+
+    model = language.decode(generation.population, generation.best)
+    return Outcome(
+        metrics={
+            "test_r2": history[-1]["test_r2"],
+            "train_r2": history[-1]["train_r2"],
+            "model_size": len(model),
+            "model": str(language.to_gplearn(model)),
+        },
+        history=history,
+        selection_seconds=evolution.selection_seconds,
+        artifacts={"model.py": python_module(model, dataset, split).encode()},
+    )
+
+
+def set_up(
+    settings: RegressionSettings, dataset: Dataset, train: Cases, selector: Selector, seed: int
+) -> Evolution:
+    """The search that `settings` describe."""
+    return Evolution(
+        language=Language(
+            functions=tuple(_function_map[name] for name in settings.functions),
+            features=len(dataset.feature_names),
+            feature_names=dataset.feature_names,
+            init_depth=(settings.min_initial_depth, settings.max_initial_depth),
+        ),
+        variation=Variation(
+            crossover=settings.crossover,
+            subtree_mutation=settings.subtree_mutation,
+            hoist_mutation=settings.hoist_mutation,
+            point_mutation=settings.point_mutation,
+            point_replace=settings.point_replace,
+            max_length=settings.max_length,
+        ),
+        cases=train,
+        selector=selector,
+        size=settings.population,
+        parsimony=settings.parsimony,
+        downsample=settings.downsample,
+        downsample_method=settings.downsample_method,
+        rng=np.random.default_rng(seed),
+    )
+
+
+def _history_row(generation: Generation, language: Language, split: Split) -> Row:
+    population, best = generation.population, generation.best
+    model = population.take([best])
+    unit = float(split.target.deviation)
+    return {
+        "generation": generation.number,
+        "train_r2": _r2(model, language, split.train),
+        "test_r2": _r2(model, language, split.test),
+        "best_error": float(generation.losses[best]) * unit,
+        "median_error": float(np.median(generation.losses)) * unit,
+        "model_size": int(population.lengths[best]),
+        "mean_size": float(population.lengths.mean()),
+    }
+
+
+def _r2(model: Population, language: Language, cases: Cases) -> float:
+    """scikit-learn's R2, which standardising leaves as it is; minus infinity after an overflow."""
+    with np.errstate(all="ignore"):
+        residual = np.square(predict(model, language, cases.columns)[0] - cases.target).mean()
+        if not math.isfinite(residual):
+            return -math.inf
+        if (cases.target == cases.target[0]).all():
+            return float(residual == 0)
+        return float(1 - residual / cases.target.var())

@@ -206,7 +206,7 @@ def _weighted_cases(features: NDArray, target: NDArray, sample_weight: ArrayLike
 
     So weighting a row and repeating it give the very same model, as scikit-learn asks.
     """
-    weights = _check_sample_weight(sample_weight, features, np.float64, ensure_non_negative=True)
+    weights = _check_sample_weight(sample_weight, features, ensure_non_negative=True)
     if not weights.any():
         raise ValueError("sample_weight must not be zero for every row")
     rows = np.lexsort([*features.T, target])

@@ -15,6 +15,7 @@ from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.cases import CASE_LOSSES, Cases
 from dalex_cli.domains.regression.evolution import Evolution
 from dalex_cli.domains.regression.programs import Language
+from dalex_cli.domains.regression.settings import check_initial_depth
 from dalex_cli.domains.regression.variation import Variation
 from dalex_cli.errors import suggestion
 from dalex_cli.selection import Selector, Tournament
@@ -30,8 +31,15 @@ def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generat
     _check_unsupported(estimator)
     check_error_matrix(estimator.population_size, len(cases))
     metric = _metric(estimator)
+    language = _language(estimator, features=len(cases.columns))
+    check_initial_depth(
+        "init_depth",
+        int(language.init_depth[1]),
+        arity=int(language.arities.max()),
+        population=int(estimator.population_size),
+    )
     return Evolution(
-        language=_language(estimator, features=len(cases.columns)),
+        language=language,
         variation=Variation(
             crossover=estimator.p_crossover,
             subtree_mutation=estimator.p_subtree_mutation,

@@ -26,7 +26,16 @@ FunctionName = Literal[
 ]
 MAX_LENGTH = 10_000
 MOST_NODES = 100_000_000
-"""The limit on population x max_length."""
+
+
+def check_initial_depth(name: str, depth: int, *, arity: int, population: int) -> None:
+    """Refuse a depth at which the first population could be too large to grow."""
+    nodes = depth if arity == 1 else 2 * arity ** min(depth, 64)
+    if nodes * population > MOST_NODES:
+        raise ValueError(
+            f"{name} is too great: {population:,} full trees of depth {depth} could pass the "
+            f"limit of {MOST_NODES:,} nodes"
+        )
 
 
 class RegressionSettings(Settings):
@@ -42,7 +51,7 @@ class RegressionSettings(Settings):
     parsimony: float = Field(0.001, ge=0, description="Added to each case's error for each node.")
     min_initial_depth: int = Field(2, ge=1, description="The least depth limit of a random tree.")
     max_initial_depth: int = Field(
-        6, ge=1, le=20, description="The greatest depth limit of a random tree."
+        6, ge=1, description="The greatest depth limit of a random tree."
     )
     crossover: float = Field(0.9, ge=0, le=1, description="The chance of subtree crossover.")
     subtree_mutation: float = Field(0.01, ge=0, le=1, description="The chance of subtree mutation.")
@@ -81,6 +90,8 @@ class RegressionSettings(Settings):
                 f"population x max_length is {self.population:,} x {self.max_length:,}, over the "
                 f"limit of {MOST_NODES:,} nodes; lower one of them"
             )
+        depth = self.max_initial_depth
+        check_initial_depth("max_initial_depth", depth, arity=2, population=self.population)
         return self
 
     def split_sizes(self, rows: int) -> tuple[int, int]:

@@ -1,0 +1,94 @@
+"""The synthesis domain, as the runner sees it."""
+
+from pathlib import Path
+
+from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Trial
+from dalex_cli.domains.limits import check_error_matrix
+from dalex_cli.domains.synthesis.problems import load_problem
+from dalex_cli.domains.synthesis.psb1 import BENCHMARKS, benchmark_task
+from dalex_cli.domains.synthesis.settings import SynthesisSettings, TaskEntry
+from dalex_cli.domains.synthesis.tasks import TaskData
+from dalex_cli.errors import InputError
+from dalex_cli.selection import Selector
+
+MOST_FIRST_GENES = 60_000_000
+
+_EXAMPLE = """\
+# Evolve programs for two PSB1 problems. Their cases are built in, so this needs no files.
+domain: synthesis
+problems:
+  - number-io
+  - smallest
+  # Your own task, as JSON Lines or CSV with input1, ..., output1:
+  # - {name: mine, file: examples.jsonl, printed: [output1], constants: [small, large]}
+selectors:
+  - lexicase
+  - dalex                 # at the paper's pressure of 20
+replicates: 3
+seed: 0
+settings:
+  population: 1000
+  generations: 300        # a run stops at its first solution
+  downsample: 1.0         # 0.25 uses a quarter of the cases, for four times the generations
+"""
+
+
+class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
+    """Section 4.1 of the paper."""
+
+    name = "synthesis"
+    summary = "Program synthesis by Code-Building GP, on PSB1 or your own examples"
+    entry_type = TaskEntry
+    settings_type = SynthesisSettings
+    problems = {name: benchmark.summary for name, benchmark in BENCHMARKS.items()} | {
+        "<any name>": "With `file`: your own examples, in the form of PSB1 and PSB2"
+    }
+    metrics = (
+        Metric(name="solved", label="Solved", kind="success", better="higher"),
+        Metric(name="generations", label="Generations", better="lower"),
+        Metric(name="train_error", label="Training error", better="lower"),
+        Metric(name="test_error", label="Test error", better="lower"),
+        Metric(name="program_size", label="Program size", better="lower"),
+        Metric(name="program", label="Program", kind="text"),
+    )
+    curves = (
+        Metric(name="best_error", label="Best total error", better="lower"),
+        Metric(name="distinct_errors", label="Distinct error vectors"),
+        Metric(name="mean_program_size", label="Mean program size"),
+    )
+    example = _EXAMPLE
+    measures_fidelity = True
+
+    def load(self, entry: TaskEntry, data_dir: Path, *, fetch: bool) -> Problem[TaskData]:
+        """Nothing is ever downloaded: what is absent is generated."""
+        return load_problem(entry, data_dir)
+
+    def check(
+        self, problem: Problem[TaskData], settings: SynthesisSettings, selector: Selector
+    ) -> None:
+        """Refuse a run that is too large to hold."""
+        data = problem.data
+        columns = (len(data.edge) + data.train_cases) * len(data.task.measures)
+        check_error_matrix(settings.population, columns)
+        if settings.population * settings.longest_genome > MOST_FIRST_GENES:
+            raise InputError(f"population x longest_genome is over {MOST_FIRST_GENES:,}; lower one")
+
+    def warm_up(self, settings: SynthesisSettings) -> None:
+        """Compile the genome compiler."""
+        from dalex_cli.domains.synthesis import evolution  # noqa: F401
+        from dalex_cli.domains.synthesis.expressions import Expressions
+        from dalex_cli.domains.synthesis.genomes import Genomes
+
+        task = benchmark_task("median")
+        Expressions(task.gene_pool(), task.output_type, capacity=1).compile(
+            Genomes.from_lists([[]])
+        )
+
+    def run(self, trial: Trial[SynthesisSettings, TaskData]) -> Outcome:
+        """Evolve one program."""
+        from dalex_cli.domains.synthesis.evolution import Evolution
+
+        return Evolution(trial).run()
+
+
+DOMAIN = Synthesis()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -39,6 +40,8 @@ class Column:
     values: NDArray[np.float64]
     """Shape (rows,); for categories, positions in `labels`."""
     labels: tuple[str, ...] = ()
+    merged: tuple[str, ...] = ()
+    """Other spellings that were taken for one of the labels."""
 
 
 class CellError(InputError):
@@ -80,28 +83,43 @@ def read_column(table: Table, index: int) -> Column:
     return read_categories(table, index)
 
 
-def read_categories(table: Table, index: int) -> Column:
-    """A column coded by its sorted labels. Numbers sort by value, and 1.0 is the label 1."""
+def read_categories(table: Table, index: int, *, exact: bool = False) -> Column:
+    """A column coded by its sorted labels. Numbers sort by value, and 1.0 is the label 1.
+
+    Unless `exact`, spellings of one word are one category, named by the commonest.
+    """
     cells = [row[index] for row in table.rows]
-    present = {cell for cell in set(cells) if cell.casefold() not in _MISSING}
-    numbers = {cell: parse_number(cell, decimal_comma=table.decimal_comma) for cell in present}
-    ranked = {cell: _rank_and_label(cell, number) for cell, number in numbers.items()}
-    order = sorted(set(ranked.values()))
-    codes = {key: float(code) for code, key in enumerate(order)}
+    counts = Counter(cell for cell in cells if cell.casefold() not in _MISSING)
+    ranks: dict[str, tuple[float, str]] = {}
+    labels: dict[tuple[float, str], str] = {}
+    merged = []
+    for cell in sorted(counts, key=lambda cell: (-counts[cell], len(cell), cell)):
+        number = parse_number(cell, decimal_comma=table.decimal_comma)
+        # Beyond 2**53 distinct identifiers would round to one number.
+        if number is not None and abs(number) < 2**53:
+            rank, label = (number, ""), repr(number + 0.0).removesuffix(".0")
+        else:
+            label = cell.casefold() if cell.casefold() in _TRUTH else cell
+            rank = math.inf, label if exact else label_key(label)
+        if labels.setdefault(rank, label) != label:
+            merged.append(cell)
+        ranks[cell] = rank
+    codes = {rank: float(code) for code, rank in enumerate(sorted(labels))}
     return Column(
         index=index,
         name=table.columns[index],
         kind="categories",
-        values=_looked_up(cells, {cell: codes[key] for cell, key in ranked.items()}),
-        labels=tuple(label for _, label in order),
+        values=_looked_up(cells, {cell: codes[rank] for cell, rank in ranks.items()}),
+        labels=tuple(labels[rank] for rank in codes),
+        merged=tuple(merged),
     )
 
 
-def _rank_and_label(cell: str, number: float | None) -> tuple[float, str]:
-    # Beyond 2**53 distinct identifiers would round to one number.
-    if number is not None and abs(number) < 2**53:
-        return number, repr(number + 0.0).removesuffix(".0")
-    return math.inf, cell.casefold() if cell.casefold() in _TRUTH else cell
+def label_key(label: str) -> str:
+    """What spellings of one label share. In short codes, such as Aa and aa, case has meaning."""
+    plain = " ".join(unicodedata.normalize("NFKC", label).split())
+    word = plain.casefold().removesuffix(".")
+    return word if len(word) > 2 or word == "no" else plain
 
 
 def _is_meant_as_number(cell: str) -> bool:

@@ -1,7 +1,7 @@
 """A table as features and a target, checked for what would spoil an experiment."""
 
+import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.data.checksums import checksum
-from dalex_cli.data.columns import CellError, Column, read_categories, read_column
+from dalex_cli.data.columns import CellError, Column, label_key, read_categories, read_column
 from dalex_cli.data.grids import check_cells
+from dalex_cli.data.numerals import is_number, parse_number
 from dalex_cli.data.tables import Table, listing, name_key
 from dalex_cli.errors import InputError
 
@@ -39,11 +40,10 @@ class Dataset:
     target_name: str = "target"
 
     def checksum(self) -> str:
-        """Covers all the content, but not the letter case or spacing of column names."""
+        """Covers all the content, but not the letter case or spacing of names and labels."""
         names = [name_key(name) for name in (*self.feature_names, self.target_name)]
-        return checksum(
-            self.features, self.target, names, sorted(self.categories.items()), self.classes
-        )
+        labels = [(at, list(map(label_key, self.categories[at]))) for at in sorted(self.categories)]
+        return checksum(self.features, self.target, names, labels, [*map(label_key, self.classes)])
 
 
 def build_dataset(
@@ -59,6 +59,7 @@ def build_dataset(
     """The data set in `table`, and notes on all that was encoded, filled in or left out."""
     if not table.rows:
         raise InputError(f"{table.path} has a header but no rows")
+    _check_no_total_row(table)
     notes = list(table.notes)
     target_at = _find_target(table, target)
     declared = {table.find_column(name) for name in categorical}
@@ -67,12 +68,11 @@ def build_dataset(
         _read_feature(table, index, index in declared)
         for index in _find_features(table, target_at, features, ignore)
     ]
-    _check_no_total_row(table, [*inputs, outputs])
     inputs = _without_empty_columns(table, inputs, notes)
     if missing == "drop":
         *inputs, outputs = _complete_rows(table, [*inputs, outputs], notes)
     _check_target(table, outputs, task, target_at in declared)
-    notes += _describe(inputs, task)
+    notes += _describe(inputs, outputs, task)
     if task == "regression":
         inputs = _as_indicators(table, inputs)
     inputs = _with_gaps_handled(table, inputs, task, missing, notes)
@@ -113,7 +113,7 @@ def _find_features(
 
 def _read_feature(table: Table, index: int, is_categorical: bool) -> Column:
     if is_categorical:
-        return read_categories(table, index)
+        return read_categories(table, index, exact=True)
     try:
         column = read_column(table, index)
     except CellError as error:
@@ -131,7 +131,7 @@ def _read_feature(table: Table, index: int, is_categorical: bool) -> Column:
 
 def _read_target(table: Table, index: int, task: Task, is_categorical: bool) -> Column:
     if task == "classification":
-        classes = read_categories(table, index)
+        classes = read_categories(table, index, exact=is_categorical)
         if not is_categorical:
             _check_no_stray_class(table, classes)
         return classes
@@ -147,7 +147,7 @@ def _read_target(table: Table, index: int, task: Task, is_categorical: bool) -> 
 
 def _check_no_stray_class(table: Table, classes: Column) -> None:
     """A lone word among numbered classes is a slip, a unit or a spreadsheet error."""
-    words = [code for code, label in enumerate(classes.labels) if not label[-1].isdigit()]
+    words = [code for code, label in enumerate(classes.labels) if not is_number(label)]
     rows = np.flatnonzero(np.isin(classes.values, words))
     if len(rows) == 1 and len(classes.labels) > 2:
         raise InputError(
@@ -156,12 +156,13 @@ def _check_no_stray_class(table: Table, classes: Column) -> None:
         )
 
 
-def _check_no_total_row(table: Table, columns: list[Column]) -> None:
+def _check_no_total_row(table: Table) -> None:
     label = next(filter(_TOTAL.fullmatch, table.rows[-1]), None)
     if label is None or any(label in row for row in table.rows[:-1]):
         return
-    for values in (column.values for column in columns if column.kind == "numbers"):
-        if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-2):
+    for cells in zip(*table.rows, strict=True):
+        *above, last = (parse_number(c, decimal_comma=table.decimal_comma) or 0 for c in cells)
+        if last and math.isclose(sum(above), last, rel_tol=0.01):
             raise InputError(f"{table.place(-1)} is a row of totals ({label!r}); remove it")
 
 
@@ -218,7 +219,7 @@ def _check_target(table: Table, target: Column, task: Task, is_categorical: bool
         )
 
 
-def _describe(columns: list[Column], task: Task) -> list[str]:
+def _describe(columns: list[Column], target: Column, task: Task) -> list[str]:
     treatments = {
         "dates": "dates, read as days since 1899-12-30",
         "categories": "categories, each made a 0/1 column"
@@ -230,11 +231,13 @@ def _describe(columns: list[Column], task: Task) -> list[str]:
         for kind, treatment in treatments.items()
         if (names := [column.name for column in columns if column.kind == kind])
     ]
-    for column in columns:
-        spellings = Counter(label.casefold() for label in column.labels)
-        if alike := [label for label in column.labels if spellings[label.casefold()] > 1]:
-            notes.append(f"{column.name!r} keeps apart {listing(alike)}, which differ only in case")
-        if len(column.labels) == len(column.values):
+    for column in [*columns, target]:
+        if column.merged:
+            notes.append(
+                f"in {column.name!r}, other spellings of a label count as that label "
+                f"({listing(column.merged)}); list the column in `categorical` to keep them apart"
+            )
+        if column is not target and len(column.labels) == len(column.values):
             notes.append(f"{column.name!r} differs in every row; if it names rows, `ignore` it")
     return notes
 

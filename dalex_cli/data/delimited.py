@@ -34,7 +34,7 @@ def split_text(path: Path, text: str, *, separator: str | None, trim: bool) -> G
         separator, text = separator or hint[1], text[hint.end() :]
     separator = separator or _find_separator(text)
     if separator == " ":
-        text, trim = re.sub(r"(?m) +$", "", text), True
+        text, trim = re.sub(r"(?m)(?<! ) +$", "", text), True
     check_cells(path, text.count(separator) + text.count("\n"))
     rows, lines = _split(path, text, separator, trim)
     return Grid(rows=rows, lines=lines, separator=separator)

@@ -34,18 +34,8 @@ def is_offline() -> bool:
     return os.environ.get("DALEX_OFFLINE", "").strip().lower() not in {"", "0", "false", "no"}
 
 
-def download(
-    url: str,
-    destination: Path,
-    *,
-    md5: str | None = None,
-    time_limit: float,
-    check: Callable[[Path], object] | None = None,
-) -> None:
-    """Save `url` as `destination` within `time_limit` seconds, or raise `DownloadError`.
-
-    `check` sees the file before it gets its name, and rejects it by raising `InputError`.
-    """
+def download(url: str, destination: Path, *, md5: str | None = None, time_limit: float) -> None:
+    """Save `url` as `destination` within `time_limit` seconds, or raise `DownloadError`."""
     from http.client import HTTPException
 
     partial = destination.with_name(f".{uuid.uuid4().hex}.partial")
@@ -53,11 +43,9 @@ def download(
         digest = _fetch(url, partial, destination.name, time_limit)
         if md5 is not None and digest != md5.lower():
             raise InputError(f"its MD5 checksum is {digest}, not {md5}")
-        if check is not None:
-            check(partial)
         partial.replace(destination)
     except (OSError, HTTPException, ValueError) as error:
-        reason = _explain(error).replace(str(partial), "what came")
+        reason = _explain(error)
         raise DownloadError(
             f"could not download {url}: {reason}. "
             f"Get the file another way and save it as {destination}",

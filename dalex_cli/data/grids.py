@@ -14,7 +14,7 @@ class Grid:
 
     rows: list[list[str]]
     lines: list[int]
-    separator: str | None
+    separator: str | None = None
     """None for a workbook."""
     notes: tuple[str, ...] = ()
 

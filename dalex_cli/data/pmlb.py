@@ -4,15 +4,19 @@ import csv
 import importlib.util
 import os
 import re
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from dalex_cli.data.downloads import DownloadError, download
+from dalex_cli.data.downloads import is_offline
 from dalex_cli.data.tables import read_table
+from dalex_cli.data.writing import write_atomically
 from dalex_cli.errors import InputError, MissingDataError, suggestion
 
-TIME_LIMIT = 600.0
+TIME_LIMIT = 300.0
 
 _NAME = re.compile(r"\w[\w.+=-]{0,199}", re.ASCII)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".gz")
@@ -34,9 +38,9 @@ def locate(name: str, data_dir: Path, *, fetch: bool, other_names: Iterable[str]
     reason = "it has not been downloaded"
     if fetch:
         try:
-            download(_url(name), path, time_limit=TIME_LIMIT, check=_check_is_data_set)
-        except DownloadError as error:
-            reason = f"downloading it failed ({error.reason})"
+            write_atomically(path, _fetch(name))
+        except (InputError, OSError) as error:
+            reason = f"downloading it failed ({error})"
         else:
             return path
     remedy = f"datasets/{name}/{path.name} from the PMLB repository as {path}"
@@ -52,18 +56,31 @@ def _path(folder: Path, name: str) -> Path:
     return folder / name / f"{name}.tsv.gz"
 
 
-def _url(name: str) -> str:
-    """The file is fetched as it is, for `pmlb.fetch_data` saves numbers with changed digits."""
-    if mirror := os.environ.get("DALEX_PMLB_URL", "").strip():
-        return f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz"
-    from pmlb import pmlb
-
-    return f"{pmlb.GITHUB_URL}/{name}/{name}{pmlb.suffix}"
-
-
-def _check_is_data_set(path: Path) -> None:
-    """Keeps a log-in page or a Git LFS pointer from being saved in place of the data."""
-    read_table(path).find_column("target")
+def _fetch(name: str) -> bytes:
+    """pmlb has no time-out and writes in place, so it runs in a child and a scratch folder."""
+    if is_offline():
+        raise InputError("DALEX_OFFLINE is set")
+    print(f"Downloading {name} from PMLB", file=sys.stderr, flush=True)
+    mirror = os.environ.get("DALEX_PMLB_URL", "").strip().rstrip("/")
+    script = Path(__file__).with_name("pmlb_child.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        # Without -P this module, the script's neighbour, would hide the pmlb package.
+        command = [sys.executable, "-P", str(script), name, scratch, mirror, str(2 * TIME_LIMIT)]
+        try:
+            child = subprocess.run(
+                command, capture_output=True, text=True, errors="replace", timeout=TIME_LIMIT
+            )
+        except subprocess.TimeoutExpired:
+            raise InputError(f"it took longer than the time limit of {TIME_LIMIT:g} s") from None
+        if child.returncode:
+            last_words = child.stderr.strip().rpartition("\n")[2]
+            raise InputError(last_words or f"pmlb ended with status {child.returncode}")
+        fetched = _path(Path(scratch), name)
+        try:
+            read_table(fetched).find_column("target")
+        except InputError as error:
+            raise InputError(str(error).replace(str(fetched), "what came")) from None
+        return fetched.read_bytes()
 
 
 @cache

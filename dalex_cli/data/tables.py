@@ -11,13 +11,13 @@ from typing import Literal
 
 from dalex_cli.data.delimited import split_text
 from dalex_cli.data.grids import Grid, StoredNumber
-from dalex_cli.data.numerals import is_number, weigh_decimal_marks
+from dalex_cli.data.headers import check_is_header, extent, find_header, used_columns
+from dalex_cli.data.numerals import weigh_decimal_marks
 from dalex_cli.data.text import EncodingError, decode, read_bytes
 from dalex_cli.data.workbooks import is_workbook, read_sheet
 from dalex_cli.errors import InputError, suggestion
 
 _PADDING = " \t\n\x00\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
-_NEEDS_TRIMMING = re.compile(r"[^!-~]")
 _MOST_LISTED = 30
 
 
@@ -44,11 +44,18 @@ class Table:
             return self.columns.index(matches[0])
         if matches:
             raise InputError(f"{self.path}: {name!r} could be any of {listing(matches)}")
-        nearest = suggestion(name, self.columns)
         raise InputError(
             f"{self.path} has no column {name!r}; its columns are {listing(self.columns)}."
-            + (f" {nearest}" if nearest.endswith("?") else "")
+            + self._help_to_find(name)
         )
+
+    def _help_to_find(self, name: str) -> str:
+        for row, line in zip(self.rows[:50], self.lines, strict=False):
+            if name_key(name) in map(name_key, row):
+                return f" If the header is {self.line_word} {line}, set `header_line: {line}`."
+        if (nearest := suggestion(name, self.columns)).endswith("?"):
+            return f" {nearest}"
+        return "".join(f" Note: {note}." for note in self.notes)
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a user finds `rows[row]`, or one cell of it."""
@@ -95,7 +102,8 @@ def read_table(
         comma = _has_decimal_comma(table, grid.separator, must_know=trim)
     if comma and grid.separator is None:
         table = replace(table, rows=[list(map(_with_comma, row)) for row in table.rows])
-    return replace(table, decimal_comma=comma)
+    notes = ("numbers have a decimal comma",) if comma and not decimal else ()
+    return replace(table, decimal_comma=comma, notes=table.notes + notes)
 
 
 def _read_grid(
@@ -119,11 +127,16 @@ def _trimmed(cell: str) -> str:
     return unicodedata.normalize("NFC", cell.strip(_PADDING))
 
 
+def _is_bare(text: str) -> bool:
+    """A quick test that spares most rows of numbers from being trimmed cell by cell."""
+    return text.isascii() and not any(map(text.__contains__, " \t\n\x00"))
+
+
 def _without_blanks(grid: Grid, trim: bool) -> Grid:
     rows: list[list[str]] = []
     lines = []
     for row, line in zip(grid.rows, grid.lines, strict=True):
-        if trim and _NEEDS_TRIMMING.search("".join(row)):
+        if trim and not _is_bare("".join(row)):
             row = list(map(_trimmed, row))
         if any(row) if trim else len(row) > 1 or row[0].strip():
             rows.append(row)
@@ -135,11 +148,11 @@ def _cut_at_header(path: Path, grid: Grid, header_line: int | None) -> Table:
     word = "line" if grid.separator else "row"
     notes = grid.notes
     if header_line == 0:
-        names = [f"column{i}" if cell else "" for i, cell in enumerate(_filled(grid), start=1)]
+        names = [f"column{i}" if cell else "" for i, cell in enumerate(used_columns(grid), start=1)]
         return Table(path, names, grid.rows, grid.lines, notes=notes, line_word=word)
     if header_line is None:
-        at = _find_header(grid)
-        _check_is_header(f"{path}, {word} {grid.lines[at]}", grid.rows[at], is_first=at == 0)
+        at = find_header(grid)
+        check_is_header(f"{path}, {word} {grid.lines[at]}", grid.rows[at], is_first=at == 0)
         if at:
             notes += (f"the header is {word} {grid.lines[at]}; what is above it is left out",)
     elif header_line in grid.lines:
@@ -151,46 +164,15 @@ def _cut_at_header(path: Path, grid: Grid, header_line: int | None) -> Table:
     return Table(path, names, rows, lines, notes=notes, line_word=word)
 
 
-def _filled(grid: Grid) -> list[bool]:
-    """For each column of the commonest row length, whether anything is in it."""
-    lengths = Counter(map(len, grid.rows[:200]))
-    width = max(lengths, key=lambda length: (length > 1, lengths[length], length))
-    rows = [row for row in grid.rows if len(row) >= width]
-    return [any(row[column] for row in rows) for column in range(width)]
-
-
-def _find_header(grid: Grid) -> int:
-    """Titles, `key, value` lines and group names fill few of the columns; the header fills most."""
-    width = sum(_filled(grid))
-    enough = max(width // 2 + 1, min(width, 3))
-    for at, row in enumerate(grid.rows[:200]):
-        if row[0].startswith("#") and len(row) != len(grid.rows[-1]):
-            continue
-        filled = sum(map(bool, row))
-        labels_rows = width > 2 and filled == width - 1 and not row[0]
-        if filled >= enough or labels_rows:
-            return at
-    return 0
-
-
-def _check_is_header(place: str, row: list[str], *, is_first: bool) -> None:
-    numeric = [is_number(cell) for cell in row if cell]
-    if all(numeric) or (any(numeric) and not is_first):
-        raise InputError(
-            f"{place} should name every column, but holds numbers; add the names, or set "
-            "`header_line` to the line that has them, or to 0 if none has"
-        )
-
-
 def _squared(table: Table, separator: str | None) -> Table:
     """Refuse rows that are too short or too long, but for empty cells past the last name."""
-    width = max(i for i, name in enumerate(table.columns, start=1) if name or i == 1)
+    width = extent(table.columns)
     if len(table.columns) == width and set(map(len, table.rows)) <= {width}:
         return table
     for at, row in enumerate(table.rows):
         if len(row) >= width and not any(row[width:]):
             continue
-        cells = len(row) if len(row) < width else max(i for i, c in enumerate(row, start=1) if c)
+        cells = len(row) if len(row) < width else extent(row)
         advice = "fill or remove the row"
         if cells > width:
             advice = "name every column, or set `header_line` if the header is further down"
@@ -210,7 +192,8 @@ def _with_named_columns(table: Table) -> Table:
         cells = [row[column] for row in table.rows]
         if not any(cells):
             continue
-        if column or len(set(cells)) < len(cells):
+        is_first = not any(any(row[:column]) for row in [table.columns, *table.rows])
+        if not is_first or len(set(cells)) < len(cells):
             raise InputError(
                 f"{table.path}: column {column + 1} has values but no name in the header "
                 f"({listing(table.columns)}); name it, or set `header_line`"

@@ -13,6 +13,7 @@ from dalex_cli.errors import InputError
 MOST_BYTES = 512 * 2**20
 
 _CHUNK = 2**20
+_SMALL = 16 * _CHUNK
 _GZIP = b"\x1f\x8b"
 _LFS_POINTER = re.compile(rb"version \S+git-lfs\S+\s+oid sha256:")
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
@@ -45,6 +46,8 @@ class EncodingError(InputError):
 def read_bytes(path: Path) -> bytes:
     """The content of a file, unpacked if it is gzipped, whatever its name."""
     try:
+        if "\x00" in str(path):
+            raise FileNotFoundError
         if path.is_dir():
             raise InputError(f"{path} is a folder, not a file")
         check_size(path, path.stat().st_size)
@@ -77,13 +80,13 @@ def decode(path: Path, content: bytes, encoding: str | None) -> tuple[str, bool]
     encoding = _marked_encoding(content) or encoding or _unmarked_utf16(content)
     try:
         text, assumed = content.decode(encoding or "utf-8"), False
-    except LookupError:
-        raise InputError(f"{path}: {encoding!r} is not a known text encoding") from None
     except UnicodeDecodeError as error:
         western = None if encoding else _as_western_text(content)
         if western is None:
             raise _undecodable(path, content, error.start, encoding or "utf-8") from None
         text, assumed = western, True
+    except (LookupError, ValueError):
+        raise InputError(f"{path}: {encoding!r} is not a known text encoding") from None
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a"), assumed
@@ -107,6 +110,9 @@ def _read_within_limit(path: Path, file: BinaryIO) -> bytes:
 def _gunzip(path: Path, packed: bytes) -> bytes:
     try:
         with gzip.open(io.BytesIO(packed)) as file:
+            if len(start := file.read(_SMALL)) < _SMALL:
+                check_size(path, len(start))
+                return start
             # The size in the trailer wraps around, so measure first, keeping nothing.
             while file.read(_CHUNK):
                 check_size(path, file.tell())

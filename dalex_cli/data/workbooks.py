@@ -21,7 +21,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheet(path: Path, content: bytes, sheet: str | None) -> Grid:
-    """The named sheet, or else the first visible one that holds anything."""
+    """The named sheet, or else the first visible one that holds a table."""
     import openpyxl
 
     try:
@@ -59,13 +59,15 @@ def _read_chosen(path: Path, sheets: list[Any], name: str | None) -> Grid:
         candidates = [s for s in sheets if s.title.strip().casefold() == name.strip().casefold()]
         if not candidates:
             raise InputError(f"{path} has no sheet {name!r}. {suggestion(name, titles)}")
+    grids = []
     for sheet in candidates:
         rows, lines = _read_rows(path, sheet)
-        if rows:
-            note = f"read sheet {sheet.title!r} of {', '.join(titles)}; `sheet` chooses another"
-            notes = (note,) if name is None and len(sheets) > 1 else ()
-            return Grid(rows=rows, lines=lines, separator=None, notes=notes)
-    return Grid(rows=[], lines=[], separator=None)
+        note = f"read sheet {sheet.title!r} of {', '.join(titles)}; `sheet` chooses another"
+        notes = (note,) if name is None and len(sheets) > 1 else ()
+        grids.append(Grid(rows=rows, lines=lines, notes=notes))
+        if sum(len(row) - row.count("") > 1 for row in rows) > 1:
+            return grids[-1]
+    return max(grids, key=lambda grid: len(grid.rows), default=Grid(rows=[], lines=[]))
 
 
 def _read_rows(path: Path, sheet: Any) -> tuple[list[list[str]], list[int]]:
@@ -80,7 +82,9 @@ def _read_rows(path: Path, sheet: Any) -> tuple[list[list[str]], list[int]]:
             lines.append(line)
             width = max(width, len(values))
         check_cells(path, max(scanned, len(rows) * width))
-    return [[*map(_as_text, row), *[""] * (width - len(row))] for row in rows], lines
+    texts = [[*map(_as_text, row), *[""] * (width - len(row))] for row in rows]
+    check_size(path, sum(sum(map(len, row)) for row in texts))  # cells can share one long text
+    return texts, lines
 
 
 def _as_text(value: object) -> str:

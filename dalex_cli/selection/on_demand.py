@@ -1,0 +1,170 @@
+"""Choosing one parent while computing only the errors that can still matter."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dalex_cli.selection.arguments import as_generator, as_matrix, check_count, check_number
+from dalex_cli.selection.contract import Seed, Selector
+from dalex_cli.selection.dalex import DALex
+from dalex_cli.selection.lexicase import Lexicase
+
+Evaluate = Callable[[NDArray[np.intp], NDArray[np.intp]], ArrayLike]
+
+# The logarithms that can decide a comparison are below 2,000 in size, so they err by about 1e-12.
+_LOG_MARGIN = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnDemandChoice:
+    """A winner, and what it cost to find."""
+
+    winner: int
+    cases: int
+    """The cases on which any individual was evaluated."""
+    evaluations: int
+    """The errors computed, out of individuals x cases."""
+
+
+def works_on_demand(selector: Selector) -> bool:
+    """Whether `select_on_demand` takes `selector`."""
+    # Exact types, since a subclass may select in its own way.
+    if type(selector) is DALex:
+        return not selector.relaxed
+    return type(selector) is Lexicase and selector.threshold is None
+
+
+def select_on_demand(
+    selector: Selector,
+    evaluate: Evaluate,
+    *,
+    individuals: int,
+    cases: int,
+    bound: float = 1.0,
+    batch_size: int = 32,
+    rng: Seed = None,
+) -> OnDemandChoice:
+    """Choose one individual as `selector` would from the full error matrix.
+
+    `evaluate(rows, columns)` returns that part of the matrix, as len(rows) x len(columns). It is
+    asked for the heaviest cases first, in multiples of `batch_size`, and for no error twice.
+
+    DALex needs every error to lie between 0 and `bound`. Its winner is that of `decide` for the
+    scores `selector.draw_scores(1, cases, rng=rng)`. Lexicase needs no bound.
+    """
+    _check_options(selector, bound, individuals=individuals, cases=cases, batch_size=batch_size)
+    rng = as_generator(rng)
+    race = (
+        _DALexRace(selector, selector.draw_scores(1, cases, rng=rng)[0], individuals, bound)
+        if isinstance(selector, DALex)
+        else _LexicaseRace(rng.permutation(cases), individuals)
+    )
+    used = evaluations = 0
+    while len(race.survivors) > 1 and used < cases:
+        # Growing batches keep a long race to a few rounds, and waste a fifth of it at most.
+        columns = race.order[used : used + batch_size * max(1, used // (4 * batch_size))]
+        errors = _evaluated(evaluate, race.survivors, columns)
+        race.advance(errors)
+        used += len(columns)
+        evaluations += errors.size
+    return OnDemandChoice(winner=int(race.winner(rng)), cases=used, evaluations=evaluations)
+
+
+class _LexicaseRace:
+    def __init__(self, order: NDArray[np.intp], individuals: int) -> None:
+        self.order = order
+        self.survivors = np.arange(individuals)
+
+    def advance(self, errors: NDArray[np.float64]) -> None:
+        """Take the survivors' errors on the next cases, and keep the lexically smallest rows."""
+        errors = np.where(np.isnan(errors), np.inf, errors)
+        best = errors[np.lexsort(errors.T[::-1])[0]]
+        self.survivors = self.survivors[(errors == best).all(axis=1)]
+
+    def winner(self, rng: np.random.Generator) -> int:
+        return rng.choice(self.survivors)
+
+
+class _DALexRace:
+    """Drops only those who provably lose, and leaves every close call to `DALex.decide`."""
+
+    def __init__(
+        self, selector: DALex, scores: NDArray[np.float64], individuals: int, bound: float
+    ) -> None:
+        self.order = np.argsort(-scores)
+        self.survivors = np.arange(individuals)
+        self._selector = selector
+        self._scores = scores[self.order]
+        self._bound = bound
+        self._errors = np.empty((individuals, 0))
+
+    def advance(self, errors: NDArray[np.float64]) -> None:
+        """Take the survivors' errors on the next cases, and drop those who cannot catch up."""
+        if (outside := errors[~((errors >= 0) & (errors <= self._bound))]).size:
+            raise ValueError(
+                f"evaluate must return errors from 0 to bound={self._bound}, got {outside[0]}"
+            )
+        self._errors = np.hstack([self._errors, errors])
+        leader = self._errors[self._leader(rng=0)]  # any of several tied leaders will do
+        keep = [not self._is_beaten(row - leader) for row in self._errors]
+        self.survivors, self._errors = self.survivors[keep], self._errors[keep]
+
+    def winner(self, rng: np.random.Generator) -> int:
+        return self.survivors[self._leader(rng) if len(self.survivors) > 1 else 0]
+
+    def _leader(self, rng: Seed) -> int:
+        scores = self._scores[np.newaxis, : self._errors.shape[1]]
+        return self._selector.decide(self._errors, scores, rng=rng)[0]
+
+    def _is_beaten(self, gaps: NDArray[np.float64]) -> bool:
+        """Whether a row `gaps` behind the leader loses even if it wins every unseen case.
+
+        Cases with no gap drop out exactly. The others are weighed against the heaviest of them,
+        in logarithms, so that nothing underflows.
+        """
+        differing = np.flatnonzero(gaps)
+        if not differing.size:
+            return False
+        unit = self._scores[differing[0]]
+        sizes = self._log_weights(self._scores[differing], unit) + np.log(np.abs(gaps[differing]))
+        unseen = self._log_weights(self._scores[len(gaps) :], unit) + math.log(self._bound)
+        behind = gaps[differing] > 0
+        return _log_sum(sizes[behind]) > _log_sum(np.append(sizes[~behind], unseen)) + _LOG_MARGIN
+
+    def _log_weights(self, scores: NDArray[np.float64], unit: float) -> NDArray[np.float64]:
+        with np.errstate(over="ignore", invalid="ignore"):  # the pressure may be infinite
+            return np.where(scores == unit, 0.0, self._selector.pressure * (scores - unit))
+
+
+def _log_sum(logs: NDArray[np.float64]) -> float:
+    largest = logs.max(initial=-np.inf)
+    return largest if largest == -np.inf else largest + math.log(np.exp(logs - largest).sum())
+
+
+def _evaluated(
+    evaluate: Evaluate, rows: NDArray[np.intp], columns: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    errors = as_matrix("evaluate's result", evaluate(rows.copy(), columns.copy()))
+    if errors.shape != (len(rows), len(columns)):
+        raise ValueError(
+            f"evaluate must return {len(rows)} x {len(columns)} errors, got shape {errors.shape}"
+        )
+    if np.isneginf(errors).any():
+        raise ValueError("evaluate must not return -inf")
+    return errors.astype(np.float64)
+
+
+def _check_options(selector: Selector, bound: float, **counts: int) -> None:
+    if not works_on_demand(selector):
+        raise ValueError(
+            "selector must be DALex without `relaxed` or Lexicase without `threshold`, "
+            f"got {selector!r}"
+        )
+    check_number("bound", bound)
+    if bound == 0:
+        raise ValueError("bound must be above 0, got 0")
+    for name, count in counts.items():
+        check_count(name, count)

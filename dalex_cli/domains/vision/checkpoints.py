@@ -1,0 +1,55 @@
+"""Saving a run between generations, so that a restart goes on from there."""
+
+import hashlib
+import io
+import warnings
+from pathlib import Path
+
+import torch
+
+from dalex_cli.data.writing import write_atomically
+from dalex_cli.domains.contract import Row
+from dalex_cli.domains.vision.training import Learner
+
+_DIGEST_BYTES = hashlib.sha256().digest_size
+
+
+def weights_file(learner: Learner) -> bytes:
+    """The network's `state_dict` as `torch.save` writes it, loadable on any device."""
+    weights = learner.network.state_dict()
+    return _saved({name: tensor.cpu().contiguous() for name, tensor in weights.items()})
+
+
+def save_checkpoint(path: Path, parent: Learner, history: list[Row]) -> None:
+    """Keep all that the next generation needs. Its random numbers follow from its number."""
+    content = _saved(
+        {
+            "network": parent.network.state_dict(),
+            "optimiser": parent.optimiser.state_dict(),
+            "history": history,
+        }
+    )
+    # torch.load does not notice altered tensor data.
+    write_atomically(path, hashlib.sha256(content).digest() + content)
+
+
+def restore_checkpoint(path: Path, parent: Learner) -> list[Row]:
+    """Load `parent` and return the history so far, which is empty without a sound checkpoint."""
+    try:
+        stored = path.read_bytes()
+    except FileNotFoundError:
+        return []
+    digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+    if hashlib.sha256(content).digest() != digest:
+        warnings.warn(f"{path} is damaged, so the run starts from the beginning", stacklevel=2)
+        return []
+    state = torch.load(io.BytesIO(content), map_location="cpu", weights_only=True)
+    parent.network.load_state_dict(state["network"])
+    parent.optimiser.load_state_dict(state["optimiser"])
+    return state["history"]
+
+
+def _saved(state: object) -> bytes:
+    buffer = io.BytesIO()
+    torch.save(state, buffer)
+    return buffer.getvalue()

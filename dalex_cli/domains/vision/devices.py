@@ -1,0 +1,98 @@
+"""Where a run computes: on a fixed number of threads, and on a GPU that no other run has."""
+
+import getpass
+import os
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import torch
+from filelock import FileLock, Timeout
+
+from dalex_cli.domains.vision.settings import VisionSettings
+from dalex_cli.errors import InputError
+
+_RETRY_SECONDS = 0.2
+
+
+def device_type(wanted: str) -> str:
+    """`cuda`, `mps` or `cpu`, for the setting `device`."""
+    present = {
+        "cuda": torch.cuda.is_available(),
+        "mps": torch.backends.mps.is_available(),
+        "cpu": True,
+    }
+    if wanted == "auto":
+        return next(name for name in present if present[name])
+    if not present[wanted]:
+        raise InputError(
+            f"device is {wanted}, but PyTorch {torch.__version__} finds no such GPU here; "
+            "set device to cpu or auto"
+        )
+    return wanted
+
+
+def most_parallel_runs(settings: VisionSettings) -> int | None:
+    """One run to a GPU, or to as many cores as it has threads."""
+    match device_type(settings.device):
+        case "cuda":
+            return torch.cuda.device_count()
+        case "mps":
+            return 1
+        case _:
+            return (
+                max(1, (os.cpu_count() or 1) // settings.threads) if settings.threads > 1 else None
+            )
+
+
+@contextmanager
+def claimed_device(settings: VisionSettings) -> Iterator[torch.device]:
+    """The device of one run. If every GPU is taken, this waits for one."""
+    kind = device_type(settings.device)
+    with _threads(settings.threads):
+        if kind == "cpu":
+            yield torch.device("cpu")
+            return
+        with first_free(_gpu_locks(kind)) as index:
+            try:
+                yield torch.device(kind, index)
+            finally:
+                getattr(torch, kind).empty_cache()
+
+
+@contextmanager
+def first_free(lock_files: Sequence[Path]) -> Iterator[int]:
+    """Hold one of the locks, and give its index. A process that dies lets go of its lock."""
+    while True:
+        for index, path in enumerate(lock_files):
+            lock = FileLock(path)
+            try:
+                held = lock.acquire(blocking=False)
+            except Timeout:
+                continue
+            with held:
+                yield index
+            return
+        time.sleep(_RETRY_SECONDS)
+
+
+def _gpu_locks(kind: str) -> list[Path]:
+    """Files, so that shards, Dask workers and other sweeps on this machine keep apart too."""
+    names = [kind]
+    if kind == "cuda":  # indices differ between processes with CUDA_VISIBLE_DEVICES
+        indices = range(torch.cuda.device_count())
+        names = [str(torch.cuda.get_device_properties(index).uuid) for index in indices]
+    return [Path(tempfile.gettempdir(), f"dalex-{getpass.getuser()}-{name}.lock") for name in names]
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[None]:
+    """Sums are split by thread, so a count left to `--jobs` would change the result."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)

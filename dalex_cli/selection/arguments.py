@@ -1,0 +1,70 @@
+"""Checks of what callers pass. Each error starts with the argument's name."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dalex_cli.selection.contract import Seed
+
+
+def check_number(name: str, value: object, *, least: float = 0, infinite: bool = False) -> None:
+    """`value` must be a real number of at least `least`, and finite unless `infinite`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    if math.isnan(value) or (math.isinf(value) and not infinite):
+        raise ValueError(f"{name} must be a {'' if infinite else 'finite '}number, got {value}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, got {value}")
+
+
+def check_count(name: str, value: object, *, least: int = 1) -> None:
+    """`value` must be an integer of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, int | Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, got {value}")
+
+
+def check_flag(name: str, value: object) -> None:
+    """`value` must be a bool: the text "false" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    """`value` must be one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, got {value!r}")
+
+
+def as_generator(rng: Seed) -> np.random.Generator:
+    """The generator itself, or a new one from a seed."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be a seed of at least 0 or a numpy.random.Generator, got {rng!r}"
+        ) from None
+
+
+def as_matrix(name: str, values: ArrayLike) -> NDArray:
+    """`values` as a two-dimensional array of a real or bool dtype, copied only if need be."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise TypeError(f"{name} has masked entries; pass the mask's inverse as support")
+    try:
+        matrix = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: its rows must have the same length") from None
+    if matrix.dtype == object and all(isinstance(value, Real) for value in matrix.flat):
+        matrix = matrix.astype(np.float64)
+    if matrix.dtype == object and any(np.ndim(value) for value in matrix.flat):
+        raise ValueError(f"{name} is ragged or nested: it must be rows of the same length")
+    if matrix.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be numeric (real or bool), got dtype {matrix.dtype}")
+    if matrix.ndim != 2:
+        problem = "is empty and must have" if matrix.size == 0 else "must have"
+        raise ValueError(f"{name} {problem} 2 dimensions, got shape {matrix.shape}")
+    return matrix

@@ -1,0 +1,64 @@
+"""Batch-lexicase selection: Aenugu and Spector."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.arguments import check_count, check_flag, check_number
+from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.grouping import FEW_EVENTS, groups_worth_making
+from dalex_cli.selection.population import Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchLexicase(BuiltInSelector):
+    """Lexicase on the mean errors of batches of shuffled cases.
+
+    A mean is taken over the support, and an individual defined nowhere in a batch fails it.
+
+    Args:
+        batch_size: Cases in a batch; the last may have fewer.
+        threshold: If given, a batch keeps the means strictly below it instead of the best, and
+            a batch that nobody passes ends the filtering.
+        round_batches: Whether to round the number of batches to the nearest, not up, which
+            leaves out a last batch of under half the size.
+    """
+
+    name = "batch-lexicase"
+
+    batch_size: int = 10
+    threshold: float | None = None
+    round_batches: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("batch_size", self.batch_size)
+        check_flag("round_batches", self.round_batches)
+        if self.threshold is not None:
+            check_number("threshold", self.threshold, least=-math.inf)
+
+    def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        from dalex_cli.selection.kernels.batches import filter_batches
+        from dalex_cli.selection.kernels.randomness import seed_from
+
+        if self.threshold is None:
+            population = population.with_stand_ins()
+        groups = groups_worth_making(population, n)
+        batches = population.cases / self.batch_size
+
+        def by_case(matrix: NDArray) -> NDArray:
+            columns = groups.rows_of(matrix).T
+            return np.ascontiguousarray(columns) if n > FEW_EVENTS else columns
+
+        winners = filter_batches(
+            by_case(population.errors),
+            None if population.support is None else by_case(population.support),
+            groups.sizes,
+            int(min(self.batch_size, population.cases)),
+            round(batches) if self.round_batches else math.ceil(batches),
+            math.nan if self.threshold is None else float(self.threshold),
+            n,
+            seed_from(rng),
+        )
+        return groups.draw_members(winners, rng)

@@ -1,0 +1,87 @@
+"""DALex: Ni, Ding and Spector, "Lexicase-like Selection via Diverse Aggregation"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dalex_cli.selection.arguments import (
+    as_generator,
+    as_matrix,
+    check_choice,
+    check_count,
+    check_flag,
+    check_number,
+)
+from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.contract import Seed
+from dalex_cli.selection.population import Population, read_population
+from dalex_cli.selection.scores import DISTRIBUTIONS, Distribution, draw_scores
+
+
+@dataclass(frozen=True, kw_only=True)
+class DALex(BuiltInSelector):
+    """The lowest randomly weighted sum of errors, exactly as real arithmetic would find it.
+
+    Each event draws a score for each case, and weighs the cases by softmax(pressure x scores).
+    With a support, an error outside it counts as 0, and the weighted error is divided by the
+    weighted support. Exact ties share their chance evenly.
+
+    Args:
+        pressure: The particularity pressure. 0 picks the best mean error; infinity is lexicase.
+        distribution: Of the scores; `range` is a shuffle of evenly spaced numbers.
+        relaxed: Whether to standardise each case over the population first.
+    """
+
+    name = "dalex"
+
+    pressure: float = 20.0
+    distribution: Distribution = "normal"
+    relaxed: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("pressure", self.pressure, infinite=True)
+        check_choice("distribution", self.distribution, DISTRIBUTIONS)
+        check_flag("relaxed", self.relaxed)
+
+    def draw_scores(self, n: int, cases: int, *, rng: Seed = None) -> NDArray[np.float64]:
+        """(n, cases) scores for `decide`, with deviation 1: the pressure is applied later."""
+        check_count("n", n, least=0)
+        check_count("cases", cases)
+        return draw_scores(self.distribution, (n, cases), as_generator(rng))
+
+    def decide(
+        self,
+        errors: ArrayLike,
+        scores: ArrayLike,
+        *,
+        rng: Seed = None,
+        support: ArrayLike | None = None,
+    ) -> NDArray[np.intp]:
+        """Like `select`, for given (events, cases) scores. `rng` only breaks exact ties."""
+        population = read_population(errors, support)
+        given = np.ascontiguousarray(as_matrix("scores", scores), dtype=np.float64)
+        if given.shape[1] != population.cases:
+            raise ValueError(
+                f"scores must have a column for each of {population.cases} cases, "
+                f"got shape {given.shape}"
+            )
+        if not np.all(np.abs(given) < 1e300):
+            raise ValueError("scores must be finite, and below 1e300 in size")
+        generator = as_generator(rng)
+        if len(given) == 0 or len(population.eligible) <= 1:
+            return population.choose_blindly(len(given), generator)
+        return self._select(population, len(given), generator, given)
+
+    def _select(
+        self,
+        population: Population,
+        n: int,
+        rng: np.random.Generator,
+        given: NDArray[np.float64] | None = None,
+    ) -> NDArray[np.intp]:
+        from dalex_cli.selection.routes.choice import find_winners
+        from dalex_cli.selection.routes.events import Events
+
+        events = Events(n, float(self.pressure), self.distribution, given, rng)
+        return find_winners(population.with_stand_ins(), events, relaxed=bool(self.relaxed))

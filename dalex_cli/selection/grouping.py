@@ -1,0 +1,58 @@
+"""Individuals with equal errors, taken together: evolved populations are mostly clones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dalex_cli.selection.population import Population, read_population
+
+FEW_EVENTS = 8
+"""For this many parents or fewer, reading the whole matrix costs more than it saves."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A partition of the eligible individuals. Selectors choose a group, then a member."""
+
+    leaders: NDArray[np.intp]
+    """(groups,) the first individual of each."""
+    sizes: NDArray[np.intp]
+    members: NDArray[np.intp]
+    """The individuals, group after group."""
+
+    def rows_of(self, matrix: NDArray) -> NDArray:
+        """(groups, cases) one row for each group. Not to be modified."""
+        return matrix if len(self.leaders) == len(matrix) else matrix[self.leaders]
+
+    def draw_members(self, groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
+        """A uniformly random member of each of `groups`."""
+        if len(self.leaders) == len(self.members):
+            return self.leaders[groups]
+        starts = self.sizes.cumsum() - self.sizes
+        offsets = (rng.random(len(groups)) * self.sizes[groups]).astype(np.intp)
+        return self.members[starts[groups] + offsets]
+
+
+def group_clones(population: Population) -> Groups:
+    """Groups of equal errors and equal support."""
+    from dalex_cli.selection.kernels.rows import group_rows
+
+    leaders, sizes, members = group_rows(population.floats(undefined=-np.inf), population.eligible)
+    return Groups(leaders, sizes, members)
+
+
+def groups_worth_making(population: Population, n: int) -> Groups:
+    """Groups of clones; or, for a few events, a group for each individual."""
+    if n > FEW_EVENTS:
+        return group_clones(population)
+    everyone = population.eligible
+    return Groups(everyone, np.ones(len(everyone), dtype=np.intp), everyone)
+
+
+def group_labels(errors: ArrayLike) -> NDArray[np.intp]:
+    """(individuals,) numbers from 0 that are equal for equal rows."""
+    groups = group_clones(read_population(errors))
+    labels = np.empty_like(groups.members)
+    labels[groups.members] = np.arange(len(groups.sizes)).repeat(groups.sizes)
+    return labels

@@ -1,0 +1,77 @@
+"""The loop of batch-lexicase."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
+from dalex_cli.selection.kernels.rows import Floats, Indices
+
+
+@compiled()
+def filter_batches(
+    columns: NDArray,
+    defined: NDArray[np.bool_] | None,
+    sizes: Indices,
+    batch_size: int,
+    batches: int,
+    threshold: float,
+    n: int,
+    state: State,
+) -> Indices:
+    """(n,) groups, from (cases, groups) errors. A NaN threshold keeps the best mean."""
+    cases, groups = columns.shape
+    order = np.arange(cases)
+    alive, means, counts = np.empty(groups, np.intp), np.empty(groups), np.empty(groups)
+    winners = np.empty(n, np.intp)
+    for event in range(n):
+        count = groups
+        for slot in range(count):
+            alive[slot] = slot
+        for start in range(0, batches * batch_size, batch_size):
+            if count == 1:
+                break
+            stop = min(start + batch_size, cases)
+            for rank in range(start, stop):
+                state, _ = shuffle_next(state, order, rank)
+            best = _means(columns, defined, order[start:stop], alive[:count], means, counts)
+            if best >= threshold:
+                break
+            if best == np.inf:  # nobody is defined here
+                continue
+            before, count = count, 0
+            for slot in range(before):
+                alive[count] = alive[slot]
+                count += means[slot] == best if np.isnan(threshold) else means[slot] < threshold
+        state, winners[event] = pick_by_size(state, alive, count, sizes)
+    return winners
+
+
+@compiled()
+def _means(
+    columns: NDArray,
+    defined: NDArray[np.bool_] | None,
+    batch: Indices,
+    survivors: Indices,
+    means: Floats,
+    counts: Floats,
+) -> float:
+    """Fill in each survivor's mean, infinite where it has none, and return the lowest."""
+    scale = 0.5 ** math.ceil(math.log2(len(batch)))  # rounds nothing, and no sum can overflow
+    for slot in range(len(survivors)):
+        means[slot] = 0
+        counts[slot] = len(batch) * scale if defined is None else 0
+    for case in batch:
+        for slot in range(len(survivors)):
+            group = np.uintp(survivors[slot])
+            share = scale if defined is None else scale * defined[case, group]
+            means[slot] += share * columns[case, group]
+            if defined is not None:
+                counts[slot] += share
+    best = np.inf
+    for slot in range(len(survivors)):
+        means[slot] = means[slot] / counts[slot] if counts[slot] else np.inf
+        best = min(best, means[slot])
+    return best

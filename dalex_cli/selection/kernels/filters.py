@@ -1,0 +1,105 @@
+"""Lexicase on lists of survivors, for the variants in which more than the best pass a case."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.medians import deviation_of_sorted
+from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
+from dalex_cli.selection.kernels.rows import Floats, Indices
+from dalex_cli.selection.population import LARGEST
+
+
+@compiled()
+def keep_near_best(
+    columns: Floats, sizes: Indices, epsilons: Floats | None, n: int, state: State
+) -> Indices:
+    """(n,) groups, by epsilon-lexicase on (cases, groups) errors.
+
+    -inf marks an undefined error, which passes. Without `epsilons`, the survivors give them.
+    """
+    cases, groups = columns.shape
+    order, everyone = np.arange(cases), np.arange(groups)
+    alive = np.empty(groups, np.intp)
+    opening_limits = np.full(cases, np.nan)  # an event's first case always meets everyone
+    winners = np.empty(n, np.intp)
+    for event in range(n):
+        count = groups
+        for rank in range(cases):
+            state, case = shuffle_next(state, order, rank)
+            errors = columns[case]
+            survivors = alive[:count] if rank else everyone
+            limit = np.nan if rank else opening_limits[case]
+            if np.isnan(limit):
+                if epsilons is None:
+                    limit = _limit(errors, survivors, _deviation(errors, survivors, sizes))
+                else:
+                    limit = _limit(errors, survivors, epsilons[case])
+            if rank == 0:
+                opening_limits[case] = limit
+            count = 0
+            for slot in range(len(survivors)):
+                group = alive[count] = survivors[slot]
+                count += errors[np.uintp(group)] <= limit
+            if count == 1:
+                break
+        state, winners[event] = pick_by_size(state, alive, count, sizes)
+    return winners
+
+
+@compiled()
+def _limit(errors: Floats, survivors: Indices, epsilon: float) -> float:
+    """The highest error that passes: infinite only if the best is."""
+    best = np.inf
+    for slot in range(len(survivors)):
+        error = errors[np.uintp(survivors[slot])]
+        best = min(best, error if error > -np.inf else np.inf)
+    return max(best, min(best + epsilon, LARGEST))
+
+
+@compiled()
+def _deviation(errors: Floats, survivors: Indices, sizes: Indices) -> float:
+    """Over the surviving individuals, so that grouping changes nothing."""
+    members = 0
+    for group in survivors:
+        members += sizes[group]
+    values = np.empty(members)
+    for group in survivors:
+        values[members - sizes[group] : members] = errors[group]
+        members -= sizes[group]
+    values.sort()
+    return deviation_of_sorted(values)
+
+
+@compiled()
+def keep_below(
+    errors: NDArray,
+    support: NDArray[np.bool_] | None,
+    rows: Indices,
+    sizes: Indices,
+    threshold: float,
+    n: int,
+    state: State,
+) -> Indices:
+    """(n,) positions in `rows`, by lexicase against a threshold. Reads only the cases it meets."""
+    order, everyone = np.arange(errors.shape[1]), np.arange(len(rows))
+    alive = np.empty_like(everyone)
+    winners = np.empty(n, np.intp)
+    for event in range(n):
+        count = len(rows)
+        for slot in range(count):
+            alive[slot] = slot
+        for rank in range(len(order)):
+            if count <= 1:
+                break
+            state, case = shuffle_next(state, order, rank)
+            before, count = count, 0
+            for slot in range(before):
+                group = alive[count] = alive[slot]
+                undefined = support is not None and not support[rows[group], case]
+                count += undefined or errors[rows[group], case] < threshold
+        if count:
+            state, winners[event] = pick_by_size(state, alive, count, sizes)
+        else:
+            state, winners[event] = pick_by_size(state, everyone, len(rows), sizes)
+    return winners

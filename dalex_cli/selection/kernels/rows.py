@@ -1,0 +1,109 @@
+"""Single passes over a matrix, written so that the compiler vectorises them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.randomness import scramble
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+@compiled()
+def all_finite(matrix: Floats) -> bool:
+    """`np.isfinite(matrix).all()` with no array in between."""
+    values = matrix.ravel()
+    finite = True
+    for position in range(len(values)):
+        finite &= abs(values[position]) < np.inf
+    return finite
+
+
+@compiled()
+def rows_equal(matrix: NDArray, first: int, second: int) -> bool:
+    """Whether two rows hold the same values."""
+    equal = True
+    for case in range(matrix.shape[1]):
+        equal &= matrix[first, case] == matrix[second, case]
+    return equal
+
+
+@compiled()
+def hash_row(matrix: Floats, row: int) -> np.uint64:
+    """Equal for equal rows, with 0.0 and -0.0 alike."""
+    total = np.uint64(0)
+    for case in range(matrix.shape[1]):
+        bits = np.float64(matrix[row, case] + 0.0).view(np.uint64)
+        bits += np.uint64(case) * np.uint64(0x9E3779B97F4A7C15)
+        # Two 32-bit halves, whose product one vector instruction makes.
+        total += (bits >> np.uint64(32)) * (bits & np.uint64(0xFFFFFFFF)) + bits
+    return scramble(total)
+
+
+@compiled()
+def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices]:
+    """The leaders, sizes and members of the groups of equal `rows`.
+
+    A hash only proposes a group; the rows are then compared in full.
+    """
+    table = np.full(2 * len(rows) + 1, -1)
+    hashes = np.empty(len(rows), np.uint64)
+    leaders, labels, sizes = np.empty_like(rows), np.empty_like(rows), np.zeros_like(rows)
+    count = 0
+    for position, row in enumerate(rows):
+        code = hash_row(matrix, row)
+        slot = np.intp(code % np.uint64(len(table)))
+        while table[slot] >= 0:
+            if hashes[table[slot]] == code and rows_equal(matrix, row, leaders[table[slot]]):
+                break
+            slot = (slot + 1) % len(table)
+        if table[slot] < 0:
+            table[slot], hashes[count], leaders[count] = count, code, row
+            count += 1
+        labels[position] = table[slot]
+        sizes[table[slot]] += 1
+
+    members, free = np.empty_like(rows), np.zeros_like(rows)
+    for group in range(1, count):
+        free[group] = free[group - 1] + sizes[group - 1]
+    for position, row in enumerate(rows):
+        members[free[labels[position]]] = row
+        free[labels[position]] += 1
+    return leaders[:count], sizes[:count], members
+
+
+@compiled()
+def lowest_by_case(matrix: Floats, rows: Indices) -> Floats:
+    """(cases,) the minimum over `rows`."""
+    lowest = np.full(matrix.shape[1], np.inf)
+    for row in rows:
+        for case in range(len(lowest)):
+            lowest[case] = min(lowest[case], matrix[row, case])
+    return lowest
+
+
+@compiled()
+def highest_by_case(matrix: Floats, rows: Indices) -> Floats:
+    """(cases,) the maximum over `rows`."""
+    highest = np.full(matrix.shape[1], -np.inf)
+    for row in rows:
+        for case in range(len(highest)):
+            highest[case] = max(highest[case], matrix[row, case])
+    return highest
+
+
+def columns_of(matrix: Floats, rows: Indices) -> Floats:
+    """(cases, rows) a contiguous copy of `matrix[rows].T`."""
+    columns = np.empty((matrix.shape[1], len(rows)))  # NumPy asks for huge pages; numba does not
+    _transpose(matrix, rows, columns)
+    return columns
+
+
+@compiled()
+def _transpose(matrix: Floats, rows: Indices, columns: Floats) -> None:
+    for start in range(0, len(rows), 16):  # few enough rows at a time to stay in cache
+        band = rows[start : start + 16]
+        for case in range(matrix.shape[1]):
+            for offset in range(len(band)):
+                columns[case, start + offset] = matrix[band[offset], case]

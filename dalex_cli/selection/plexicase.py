@@ -1,0 +1,53 @@
+"""Probabilistic lexicase selection: Ding, Pantridge and Spector."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.arguments import check_number
+from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.epsilons import median_deviations
+from dalex_cli.selection.grouping import group_clones
+from dalex_cli.selection.population import Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plexicase(BuiltInSelector):
+    """Draws from an estimate of lexicase's probabilities, made once for all events.
+
+    Among the groups of equal individuals that nobody dominates, each case shares one vote
+    between those that are elite on it, in proportion to how many cases each is elite on.
+    Outside its support an individual is never elite, and is worse than any that is defined.
+
+    Args:
+        alpha: The power to which the probabilities are raised; higher is greedier.
+        epsilon: How far from a case's best an error is still elite, and by how much one must
+            differ to be better. `mad` is each case's median absolute deviation over the groups.
+    """
+
+    name = "plexicase"
+
+    alpha: float = 1.0
+    epsilon: float | Literal["mad"] = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("alpha", self.alpha)
+        if not isinstance(self.epsilon, str):
+            check_number("epsilon", self.epsilon)
+        elif self.epsilon != "mad":
+            raise ValueError(f"epsilon must be a number or 'mad', got {self.epsilon!r}")
+
+    def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        from dalex_cli.selection.kernels.votes import count_votes
+
+        groups = group_clones(population)
+        errors = population.floats(undefined=np.inf)
+        if self.epsilon == "mad":
+            epsilons = median_deviations(errors, groups.leaders)
+        else:
+            epsilons = np.full(population.cases, float(self.epsilon))
+        votes = count_votes(errors, population.support, groups.leaders, epsilons)
+        chances = np.where(votes > 0, (votes / votes.max()) ** self.alpha, 0)
+        return groups.draw_members(rng.choice(len(votes), n, p=chances / chances.sum()), rng)

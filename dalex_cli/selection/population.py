@@ -1,0 +1,103 @@
+"""An error matrix, checked and put in the one form that the selectors work on."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dalex_cli.selection.arguments import as_matrix
+
+LARGEST = float(np.finfo(np.float64).max)
+
+
+@dataclass(frozen=True)
+class Population:
+    """Errors with no NaN and no -inf, and which of them count."""
+
+    errors: NDArray
+    """(individuals, cases), C-contiguous float64; or int8, which is cheaper left as it came."""
+    support: NDArray[np.bool_] | None
+    eligible: NDArray[np.intp]
+    """The individuals that are defined on some case."""
+    finite: bool
+
+    @property
+    def size(self) -> int:
+        return self.errors.shape[0]
+
+    @property
+    def cases(self) -> int:
+        return self.errors.shape[1]
+
+    def floats(self, *, undefined: float = 0.0) -> NDArray[np.float64]:
+        """The errors as float64, with `undefined` outside the support. Not to be modified."""
+        errors = self.errors.astype(np.float64, copy=False)
+        return errors if self.support is None else np.where(self.support, errors, undefined)
+
+    def with_stand_ins(self) -> Self:
+        """This population with finite errors only, for the selectors that add errors up.
+
+        An infinite error becomes the case's worst finite error plus the case's range, so that
+        it loses its own case without outweighing all the others.
+        """
+        if self.finite:
+            return self
+        infinite = np.isinf(self.errors)
+        errors = np.minimum(self.errors, np.nextafter(LARGEST, 0))  # leaves room above
+        best = errors.min(axis=0)
+        worst = np.where(infinite, best, errors).max(axis=0)
+        with np.errstate(over="ignore"):
+            margin = np.where(worst > best, worst - best, np.maximum(np.abs(worst), 1))
+            stand_ins = np.clip(worst + margin, np.nextafter(worst, np.inf), LARGEST)
+        stand_ins[infinite.all(axis=0)] = 1
+        return replace(self, errors=np.where(infinite, stand_ins, errors), finite=True)
+
+    def mean_errors(self) -> NDArray[np.float64]:
+        """(eligible,) each one's mean over its support."""
+        errors, counts = self.floats(), np.full(self.size, self.cases)
+        if self.support is not None:
+            counts = np.maximum(self.support.sum(axis=1), 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            means = errors.sum(axis=1) / counts
+            if (overflowed := ~np.isfinite(means)).any():
+                shares = errors[overflowed] / counts[overflowed, None]
+                means[overflowed] = np.clip(shares.sum(axis=1), -LARGEST, LARGEST)
+        return means[self.eligible]
+
+    def choose_blindly(self, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        """`n` uniform picks among the eligible, or among all if none is."""
+        pool = self.eligible if len(self.eligible) else np.arange(self.size)
+        return pool[rng.integers(len(pool), size=n)] if len(pool) > 1 else pool.repeat(n)
+
+
+def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Population:
+    """Check a caller's arrays, which are never modified."""
+    from dalex_cli.selection.kernels.rows import all_finite
+
+    matrix = as_matrix("errors", errors)
+    if matrix.size == 0:
+        raise ValueError(f"errors is empty: need an individual and a case, got {matrix.shape}")
+    mask = None if support is None else _read_support(support, matrix.shape)
+    eligible = np.arange(len(matrix)) if mask is None else mask.any(axis=1).nonzero()[0]
+    if matrix.dtype == np.int8:
+        return Population(np.ascontiguousarray(matrix), mask, eligible, finite=True)
+
+    matrix = np.ascontiguousarray(matrix, dtype=np.float64)
+    if mask is not None:
+        matrix = np.where(mask, matrix, 0.0)
+    if all_finite(matrix):
+        return Population(matrix, mask, eligible, finite=True)
+    if (unbeatable := np.isneginf(matrix)).any():
+        row, case = np.argwhere(unbeatable)[0]
+        raise ValueError(f"errors must not hold -inf, got it in row {row}, case {case}")
+    return Population(np.fmin(matrix, np.inf), mask, eligible, finite=False)
+
+
+def _read_support(support: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    mask = as_matrix("support", support)
+    if mask.shape != shape:
+        raise ValueError(f"support must have the shape of errors, {shape}, got {mask.shape}")
+    if mask.dtype != bool and (stray := mask[(mask != 0) & (mask != 1)]).size:
+        raise ValueError(f"support must hold only 0 and 1, or bools, got {stray[0]}")
+    return np.ascontiguousarray(mask, dtype=bool)

@@ -1,0 +1,31 @@
+"""Fitness-proportionate selection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.population import Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roulette(BuiltInSelector):
+    """A chance in proportion to 1 / (1 + mean error).
+
+    If some mean is negative, all are counted from the lowest. An individual that is infinite on
+    a case where another is finite has no chance, unless that is so for all.
+    """
+
+    name = "roulette"
+
+    def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        halves = population.with_stand_ins().mean_errors() / 2  # a whole range may overflow
+        costs = 0.5 + (halves - min(halves.min(), 0))
+        if not population.finite:
+            infinite = np.isinf(population.errors[population.eligible])
+            hopeless = (infinite & ~infinite.all(axis=0)).any(axis=1)
+            if not hopeless.all():
+                costs[hopeless] = np.inf
+        edges = (costs.min() / costs).cumsum()
+        return population.eligible[edges.searchsorted(rng.random(n) * edges[-1], side="right")]

@@ -1,0 +1,28 @@
+"""The selection events of one call."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.scores import Distribution, draw_scores
+
+
+@dataclass(frozen=True)
+class Events:
+    """How many there are, and how their cases get weights."""
+
+    count: int
+    pressure: float
+    distribution: Distribution
+    given: NDArray[np.float64] | None
+    """(count, cases) scores, if the caller has drawn them."""
+    rng: np.random.Generator
+
+    def scores(
+        self, block: slice, cases: int, dtype: type[np.float32] | type[np.float64] = np.float64
+    ) -> NDArray:
+        """(block, cases) the given scores, or new ones of `dtype`."""
+        if self.given is not None:
+            return self.given[block]
+        return draw_scores(self.distribution, (block.stop - block.start, cases), self.rng, dtype)

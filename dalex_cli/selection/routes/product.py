@@ -1,0 +1,141 @@
+"""Low pressure: one float32 product for a block of events, and float64 for its close calls."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
+from dalex_cli.selection.routes.events import Events
+from dalex_cli.selection.routes.referee import Referee
+from dalex_cli.selection.routes.sums import UNDERFLOW, Sums, root_weight, term
+from dalex_cli.selection.scores import blocks
+
+Singles = NDArray[np.float32]
+
+_LEAST = 2.0**-60
+_MOST = 2.0**60
+"""Factors are clipped to these, so that no product overflows or turns subnormal, which is slow."""
+
+
+def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
+    """(events,) groups."""
+    groups, cases = len(sums.rows), len(sums.best)
+    unit = max(sums.gaps.min(), 1e-250)
+    excesses = np.empty((groups, cases), dtype=np.float32)
+    _fill_excesses(sums.errors, sums.rows, sums.best, sums.roots, unit, excesses)
+
+    # Raising small factors to _LEAST adds at most the slack to a total. Lowering large ones to
+    # _MOST leaves a total that is no upper bound at all.
+    with np.errstate(over="ignore"):
+        gaps = np.minimum(sums.gaps / unit, _MOST)
+    slack = 2 * cases * _LEAST * (gaps + 1)
+    ceiling = np.where(gaps < _MOST, 0, np.inf)
+    # Two totals, each with a rounding for every case and about 130 more from its exponents.
+    margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
+
+    winners = np.empty(events.count, dtype=np.intp)
+    for block in blocks(events.count, max(groups, cases)):
+        scores = events.scores(block, cases, np.float32)
+        totals = _weights(scores, events.pressure) @ excesses.T
+        close = _close_calls(totals, slack, ceiling, margin, winners[block])
+        for event in np.flatnonzero(winners[block] < 0):
+            contenders = _settle(
+                sums.errors,
+                sums.rows,
+                sums.roots,
+                np.flatnonzero(close[event]),
+                scores[event].astype(np.float64),
+                events.pressure,
+                sums.tolerance,
+            )
+            winners[block.start + event] = (
+                referee.decide(contenders, scores[event], events)
+                if len(contenders) > 1
+                else contenders[0]
+            )
+    return winners
+
+
+def lowest_means(sums: Sums) -> Indices:
+    """The groups that may have the lowest unweighted sum."""
+    everyone, scores = np.arange(len(sums.rows)), np.zeros(len(sums.best))
+    return _settle(sums.errors, sums.rows, sums.roots, everyone, scores, 0.0, sums.tolerance)
+
+
+def _weights(scores: NDArray, pressure: float) -> Singles:
+    exponents = scores - scores.max(axis=1, keepdims=True)
+    with np.errstate(over="ignore"):
+        exponents *= min(pressure, float(np.finfo(scores.dtype).max))
+    np.maximum(exponents, math.log(_LEAST), out=exponents)
+    weights = exponents.astype(np.float32, copy=False)
+    return np.exp(weights, out=weights)
+
+
+@compiled()
+def _fill_excesses(
+    errors: Floats, rows: Indices, best: Floats, roots: Floats, unit: float, excesses: Singles
+) -> None:
+    per_unit = 1 / unit
+    for group, row in enumerate(rows):
+        for case in range(len(best)):
+            excess = (errors[row, case] - best[case]) * roots[case] * roots[case] * per_unit
+            excesses[group, case] = min(max(excess, _LEAST), _MOST)
+
+
+@compiled()
+def _close_calls(
+    totals: Singles, slack: Floats, ceiling: Floats, margin: float, winners: Indices
+) -> NDArray[np.bool_]:
+    """(events, groups) who may be lowest. Fills `winners`, with -1 where that is several."""
+    close = np.empty(totals.shape, np.bool_)
+    for event in range(len(totals)):
+        lowest = np.float64(np.inf).view(np.int64)  # as bits, so that the minimum vectorises
+        for group in range(len(slack)):
+            lowest = min(lowest, np.float64(totals[event, group] + ceiling[group]).view(np.int64))
+        limit = np.int64(lowest).view(np.float64) * margin
+        count, last = 0, 0
+        for group in range(len(slack)):
+            is_close = close[event, group] = totals[event, group] <= limit + slack[group]
+            count += is_close
+            last = max(last, group * is_close)
+        winners[event] = last if count == 1 else -1
+    return close
+
+
+@compiled()
+def _settle(
+    errors: Floats,
+    rows: Indices,
+    roots: Floats,
+    contenders: Indices,
+    scores: Floats,
+    pressure: float,
+    tolerance: float,
+) -> Indices:
+    """Those of `contenders` that float64 cannot rule out.
+
+    Each round leaves out what the remaining ones share, and so sees finer differences.
+    """
+    factors = np.empty(len(scores))
+    while len(contenders) > 1:
+        rivals = rows[contenders]
+        best, worst = lowest_by_case(errors, rivals), highest_by_case(errors, rivals)
+        anchor = -np.inf
+        for case in range(len(scores)):
+            if best[case] < worst[case]:
+                anchor = max(anchor, scores[case])
+        for case in range(len(scores)):
+            factors[case] = root_weight(scores[case], anchor, pressure) * roots[case]
+        totals = np.empty(len(rivals))
+        for slot, row in enumerate(rivals):
+            total = 0.0
+            for case in range(len(scores)):
+                total += term(errors[row, case] - best[case], factors[case])
+            totals[slot] = total
+        kept = contenders[totals <= totals.min() * (1 + tolerance) + UNDERFLOW]
+        if len(kept) == len(contenders):
+            break
+        contenders = kept
+    return contenders

@@ -1,0 +1,108 @@
+"""What the routes for weighted sums share: each case's scale, and the bounds on rounding.
+
+They total each error's excess over the best contender's on that case. Terms that all contenders
+share are then exactly 0, and no term is negative, so a total's rounding is small beside the total.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
+
+UNDERFLOW = 1e-290
+"""More than underflow can take from, or `term` add to, any total."""
+
+
+def rounding_bound(individuals: int, cases: int) -> float:
+    """More than the relative error of two float64 totals.
+
+    A deviation sums over individuals, a total over cases, and an exponent that matters is at most
+    1,500 in size, which is the factor by which exp magnifies its rounding.
+    """
+    return (individuals + cases + 4000) * 2.0**-50
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Distinct rows of finite errors, ready to be weighed."""
+
+    errors: Floats
+    rows: Indices
+    """(groups,) which rows of `errors` compete."""
+    best: Floats
+    """(cases,) the lowest error."""
+    roots: Floats
+    """(cases,) the square root of the factor that standardises; the factor itself may overflow."""
+    gaps: Floats
+    """(groups,) the largest standardised excess over any case's best."""
+    tolerance: float
+
+    @classmethod
+    def of(cls, errors: Floats, groups: Groups, *, relaxed: bool) -> Self | None:
+        """None if float64 cannot hold the differences of these errors."""
+        rows = groups.leaders
+        best = lowest_by_case(errors, rows)
+        if best.min() < -1e290:  # only then can a difference overflow
+            halves = errors / 2
+            if not np.array_equal(halves * 2, errors):
+                return None
+            errors, best = halves, best / 2
+        roots = _roots(errors, rows, groups.sizes, best) if relaxed else np.ones(len(best))
+        gaps = _gaps(errors, rows, best, roots)
+        return cls(errors, rows, best, roots, gaps, rounding_bound(*errors.shape))
+
+
+@compiled()
+def root_weight(score: float, anchor: float, pressure: float) -> float:
+    """The root of a case's weight, if the anchor weighs 2**-32: so no total overflows."""
+    return 2.0**-16 * (math.exp(pressure * (score - anchor) / 2) if score < anchor else 1.0)
+
+
+@compiled()
+def term(excess: float, root: float) -> float:
+    """`excess` times the square of `root`; 0 only if `excess` is.
+
+    In two steps, a weight too small for a float still counts against an error of 1e308.
+    """
+    return max(excess * root * root, min(excess, 1e-305))
+
+
+@compiled()
+def _roots(errors: Floats, rows: Indices, sizes: Indices, best: Floats) -> Floats:
+    """1 / sqrt(deviation), by way of errors scaled to [0, 1], whose squares are safe."""
+    cases, members = len(best), sizes.sum()
+    roots = highest_by_case(errors, rows)
+    for case in range(cases):
+        roots[case] = 1 / math.sqrt(roots[case] - best[case]) if roots[case] > best[case] else 1
+    means, variances = np.zeros(cases), np.zeros(cases)
+    for group, row in enumerate(rows):
+        share = sizes[group] / members
+        for case in range(cases):
+            means[case] += share * ((errors[row, case] - best[case]) * roots[case] * roots[case])
+    for group, row in enumerate(rows):
+        share = sizes[group] / members
+        for case in range(cases):
+            off = (errors[row, case] - best[case]) * roots[case] * roots[case] - means[case]
+            variances[case] += share * off * off
+    for case in range(cases):
+        if variances[case]:
+            roots[case] /= math.sqrt(math.sqrt(variances[case]))
+    return roots
+
+
+@compiled()
+def _gaps(errors: Floats, rows: Indices, best: Floats, roots: Floats) -> Floats:
+    # Floats of one sign are ordered as their bits are, and a maximum of integers vectorises.
+    gaps = np.empty(len(rows), np.int64)
+    for group, row in enumerate(rows):
+        largest = np.int64(0)
+        for case in range(len(best)):
+            gap = (errors[row, case] - best[case]) * roots[case] * roots[case]
+            largest = max(largest, np.float64(gap).view(np.int64))
+        gaps[group] = largest
+    return gaps.view(np.float64)

@@ -1,0 +1,38 @@
+"""The distributions of DALex's importance scores, each with mean 0 and deviation 1."""
+
+import math
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+Distribution = Literal["normal", "uniform", "range"]
+DISTRIBUTIONS: tuple[str, ...] = get_args(Distribution)
+
+HALF_WIDTH = math.sqrt(3)
+"""Of the uniform distribution whose deviation is 1."""
+
+BLOCK = 2**22
+"""The most scores or totals held at once, which bounds the memory of any call."""
+
+
+def draw_scores(
+    distribution: Distribution,
+    shape: tuple[int, int],
+    rng: np.random.Generator,
+    dtype: type[np.float32] | type[np.float64] = np.float64,
+) -> NDArray:
+    """(events, cases) scores."""
+    if distribution == "normal":
+        return rng.standard_normal(shape, dtype=dtype)
+    if distribution == "uniform":
+        return (rng.random(shape, dtype=dtype) - dtype(0.5)) * dtype(2 * HALF_WIDTH)
+    steps = np.arange(shape[1]) - (shape[1] - 1) / 2
+    scores = np.tile((steps / (steps.std() or 1)).astype(dtype), (shape[0], 1))
+    return rng.permuted(scores, axis=1, out=scores)
+
+
+def blocks(events: int, width: int) -> list[slice]:
+    """Slices of the events, of about equal length, such that length x `width` fits a block."""
+    length = math.ceil(events / math.ceil(events / max(1, BLOCK // width)))
+    return [slice(start, min(start + length, events)) for start in range(0, events, length)]

@@ -1,0 +1,45 @@
+"""Tournament selection."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.selection.arguments import check_count, check_number
+from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.population import Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tournament(BuiltInSelector):
+    """The lowest mean error among a few individuals drawn at random.
+
+    Args:
+        size: How many are drawn, with replacement.
+        fraction: If given, this share of the population is drawn instead, without replacement:
+            rounded down, and at least one.
+    """
+
+    name = "tournament"
+
+    size: int = 7
+    fraction: float | None = None
+
+    def __post_init__(self) -> None:
+        check_count("size", self.size)
+        if self.fraction is not None:
+            check_number("fraction", self.fraction)
+            if not 0 < self.fraction <= 1:
+                raise ValueError(f"fraction must be above 0 and at most 1, got {self.fraction}")
+
+    def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        from dalex_cli.selection.kernels.randomness import seed_from
+        from dalex_cli.selection.kernels.tournaments import hold_tournaments
+
+        means = population.with_stand_ins().mean_errors()
+        size = int(self.size)
+        if self.fraction is not None:
+            size = max(1, math.floor(round(self.fraction * len(means), 9)))
+        winners = hold_tournaments(means, size, self.fraction is None, n, seed_from(rng))
+        return population.eligible[winners]

@@ -35,6 +35,12 @@ def locate(name: str, data_dir: Path, *, fetch: bool, other_names: Iterable[str]
     path = _path(folder, name)
     if os.path.lexists(path):
         return path
+    remedy = f"save datasets/{name}/{path.name} from the PMLB repository as {path}"
+    if name not in _listed_names() and not name.startswith(_NEWER_FAMILIES):
+        raise InputError(
+            f"{name!r} is not a known problem.{_nearest(name, folder, other_names)} "
+            f"If it is a new PMLB set, {remedy}"
+        )
     reason = "it has not been downloaded"
     if fetch:
         try:
@@ -43,13 +49,7 @@ def locate(name: str, data_dir: Path, *, fetch: bool, other_names: Iterable[str]
             reason = f"downloading it failed ({error})"
         else:
             return path
-    remedy = f"datasets/{name}/{path.name} from the PMLB repository as {path}"
-    if name in _listed_names() or name.startswith(_NEWER_FAMILIES):
-        raise MissingDataError(f"PMLB's {name} is absent: {reason}. To work offline, save {remedy}")
-    raise InputError(
-        f"{name!r} is not a known problem.{_nearest(name, folder, other_names)} "
-        f"If it is a new PMLB set, {reason}; save {remedy}"
-    )
+    raise MissingDataError(f"PMLB's {name} is absent: {reason}. To work offline, {remedy}")
 
 
 def _path(folder: Path, name: str) -> Path:

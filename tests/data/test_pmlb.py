@@ -19,13 +19,13 @@ def server(monkeypatch):
 
 
 def test_a_set_newer_than_pmlb_is_fetched_once_with_every_cell_unchanged(server, tmp_path):
-    server.answers["/brand_new/brand_new.tsv.gz"] = sends(gzip.compress(TABLE))
-    path = pmlb.locate("brand_new", tmp_path, fetch=True)
-    assert path == tmp_path / "pmlb" / "brand_new" / "brand_new.tsv.gz"
+    server.answers["/strogatz_vdp1/strogatz_vdp1.tsv.gz"] = sends(gzip.compress(TABLE))
+    path = pmlb.locate("strogatz_vdp1", tmp_path, fetch=True)
+    assert path == tmp_path / "pmlb" / "strogatz_vdp1" / "strogatz_vdp1.tsv.gz"
     assert gzip.decompress(path.read_bytes()).splitlines() == TABLE.splitlines()
     assert list(path.parent.iterdir()) == [path]
     server.requests.clear()
-    assert pmlb.locate("brand_new", tmp_path, fetch=True) == path
+    assert pmlb.locate("strogatz_vdp1", tmp_path, fetch=True) == path
     assert server.requests == []
 
 
@@ -77,11 +77,12 @@ def test_without_a_download_the_message_says_which_file_goes_where(
         ("fridman-1", "friedman-1"),
     ],
 )
-def test_a_misspelt_name_is_a_mistake_and_gets_the_nearest(tmp_path, typed, meant):
+def test_a_misspelt_name_is_a_mistake_and_gets_the_nearest(server, tmp_path, typed, meant):
     (tmp_path / "pmlb" / "my_own_set").mkdir(parents=True)
     (tmp_path / "pmlb" / "my_own_set" / "my_own_set.tsv.gz").touch()
     with pytest.raises(InputError, match=f"Did you mean '{meant}'") as raised:
-        pmlb.locate(typed, tmp_path, fetch=False, other_names=["friedman-1"])
+        pmlb.locate(typed, tmp_path, fetch=True, other_names=["friedman-1"])
+    assert server.requests == []
     assert not isinstance(raised.value, MissingDataError)
 
 

@@ -1,6 +1,7 @@
 """Spreading runs over a Dask cluster whose workers need not see any of the driver's files."""
 
 import functools
+import logging
 import pickle
 import time
 import uuid
@@ -13,7 +14,7 @@ from typing import Any
 
 import dask
 import platformdirs
-from distributed import Client, KilledWorker, get_worker
+from distributed import Client, KilledWorker, Status, get_worker
 from joblib import delayed
 from joblib._dask import DaskDistributedBackend
 
@@ -41,7 +42,7 @@ class ClusterFanOut:
         self._sweep = f"dalex-{uuid.uuid4().hex}"
         with ExitStack() as clean_up:
             self._client = _connect(address)
-            clean_up.callback(self._client.close)
+            clean_up.callback(_disconnect, self._client)
             self._client.subscribe_topic(self._sweep, functools.partial(_relay, listener))
             self._problems = {key: self._publish(problem) for key, problem in problems.items()}
             if not self._client.nthreads():
@@ -58,14 +59,15 @@ class ClusterFanOut:
             for task in tasks
         )
         # Everything is dispatched at once, so that workers who join later find work.
-        backend = _Backend(client=self._client)
+        backend = _Backend(client=self._client, fifo_timeout=0)
         try:
             yield from as_finished(
                 calls, self._clean_up, backend=backend, n_jobs=-1, pre_dispatch="all"
             )
         except (Exception, CancelledError) as error:
+            cause = f"{type(error).__name__}: {error}".partition("\n")[0].rstrip(".")
             raise InputError(
-                f"the cluster at {self._address} failed: {type(error).__name__}: {error}. "
+                f"the cluster at {self._address} failed: {cause}. "
                 "Finished runs are kept, and the same command will do the rest."
             ) from error
 
@@ -88,6 +90,17 @@ def _connect(address: str) -> Client:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+
+
+def _disconnect(client: Client) -> None:
+    """Quietly: a client that has lost its scheduler logs three tracebacks as it closes."""
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        client.close()
+    finally:
+        log.setLevel(level)
 
 
 class _Backend(DaskDistributedBackend):
@@ -132,7 +145,7 @@ def _perform(task: Task, problem: Problem, sweep: str) -> Attempt:
 
     def abandoned() -> bool:
         """Dask cannot stop a thread, but it marks a task whose driver has gone."""
-        return state.state == "cancelled"
+        return state.state == "cancelled" or worker.status in (Status.closing, Status.closed)
 
     def report(run_id: str, steps: Steps) -> None:
         nonlocal due

@@ -17,7 +17,10 @@ def encode_history(rows: Sequence[Row]) -> bytes:
 
 
 def decode_history(content: bytes) -> list[Row]:
-    """The rows that `encode_history` was given, with None where a row lacked a column."""
+    """The rows that `encode_history` was given, with None where a row lacked a column.
+
+    Line breaks inside text all come back as LF.
+    """
     lines = csv.reader(io.StringIO(content.decode(), newline=""))
     columns = [name.removeprefix("'") for name in next(lines, [])]
     return [dict(zip(columns, map(_parsed, line), strict=True)) for line in lines]

@@ -71,7 +71,7 @@ class Task:
     checkpoint: Path | None
 
     @classmethod
-    def of(cls, run: PlannedRun, plan: Plan, checkpoint: Path) -> Self:
+    def of(cls, run: PlannedRun, plan: Plan, checkpoint: Path | None) -> Self:
         """The task for one of a plan's runs."""
         return cls(
             domain=plan.domain,

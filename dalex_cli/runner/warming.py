@@ -5,26 +5,35 @@ import numpy as np
 from dalex_cli.runner.selectors import build_selector
 from dalex_cli.runner.tasks import Task
 from dalex_cli.selection import Selector
+from dalex_cli.selection.registry import selector_classes
 
-_warm_code: set[str] = set()
+# A selector may choose its kernels by the shape of the errors and by their ties.
+_SHAPES = ((16, 1000), (1000, 2), (100, 100))
 
 
-def warm_up(task: Task) -> None:
-    """Make this process ready for `task`, unless it already is."""
-    if task.code in _warm_code:
-        return
-    task.domain.warm_up(task.settings)
-    for record in (task.selector, *task.observed):
-        selector = build_selector(record, task.domain)
-        # A user's selector may have effects or expect real errors, so only runs call it.
-        if type(selector).__module__.startswith("dalex_cli.selection."):
-            _exercise(selector)
-    _warm_code.add(task.code)
+class Warmer:
+    """Makes its process ready for tasks, doing each part of the work once."""
+
+    def __init__(self) -> None:
+        self._ready: set[str] = set()
+
+    def prepare(self, task: Task) -> None:
+        """Warm up the task's domain, and each of its selectors."""
+        if (settings := repr((task.domain.name, task.settings))) not in self._ready:
+            task.domain.warm_up(task.settings)
+            self._ready.add(settings)
+        for record in (task.selector, *task.observed):
+            selector = build_selector(record, task.domain)
+            # A user's selector may have effects or expect real errors, so only runs call it.
+            built_in = type(selector) in selector_classes().values()
+            if built_in and repr(selector) not in self._ready:
+                _exercise(selector)
+                self._ready.add(repr(selector))
 
 
 def _exercise(selector: Selector) -> None:
-    """Select from errors that are all different and from errors full of ties."""
     rng = np.random.default_rng(0)
-    errors = rng.random((64, 48))
-    for matrix in (errors, errors.round()):
-        selector.select(matrix, rng=rng)
+    for shape in _SHAPES:
+        errors = rng.random(shape)
+        for matrix in (errors, errors.round()):
+            selector.select(matrix, 100, rng=rng)

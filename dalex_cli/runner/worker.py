@@ -24,7 +24,7 @@ from dalex_cli.domains.contract import Problem, Seeds, Trial
 from dalex_cli.runner import channel
 from dalex_cli.runner.selectors import build_selector
 from dalex_cli.runner.tasks import Attempt, Steps, Task
-from dalex_cli.runner.warming import warm_up
+from dalex_cli.runner.warming import Warmer
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _PR_SET_PDEATHSIG = 1
@@ -43,22 +43,25 @@ def serve() -> None:
     incoming, outgoing = _take_standard_streams()
     requests = _follow_supervisor(incoming)
     reply = partial(channel.send, outgoing)
+    warmer = Warmer()
     while True:
         match pickle.loads(requests.get()):
             case Problem() as held:
                 problem = held
             case WarmUp(task):
                 with suppress(Exception):  # each run will meet the error again, and record it
-                    warm_up(task)
+                    warmer.prepare(task)
                 reply(None)
             case Task() as task:
-                reply(_attempt(task, problem, reply))
+                reply(_attempt(task, problem, warmer, reply))
 
 
-def _attempt(task: Task, problem: Problem, report: Callable[[Steps], None]) -> Attempt:
+def _attempt(
+    task: Task, problem: Problem, warmer: Warmer, report: Callable[[Steps], None]
+) -> Attempt:
     started = None
     try:
-        warm_up(task)
+        warmer.prepare(task)
         # Selectors are built anew, so that one with state cannot carry it between runs.
         trial = Trial(
             problem=problem,

@@ -69,6 +69,14 @@ class Toy(Domain):
         return Outcome(metrics=metrics, history=history, selection_seconds=0.0, artifacts=artifacts)
 
 
+class CountedProblem(Problem):
+    pickled = 0
+
+    def __getstate__(self):
+        CountedProblem.pickled += 1
+        return vars(self)
+
+
 def log(path, line):
     with open(path, "a") as file:  # noqa: PTH123
         file.write(f"{line}\n")

@@ -74,6 +74,4 @@ def differences(pairs: list[tuple[float, float]]) -> Floats:
 
 def _unpaired(measurements: Measurements, condition: Condition, selector: str) -> tuple[str, float]:
     labels = selector, measurements.selectors[0]
-    rates = [measurements.estimates[condition, label] for label in labels]
-    ours, theirs = ((round(rate.value * rate.n), rate.n) for rate in rates)
-    return significance.rates_test(ours, theirs)
+    return significance.rates_test(*(measurements.estimates[condition, each] for each in labels))

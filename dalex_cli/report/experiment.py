@@ -44,6 +44,7 @@ class Experiment:
         self.finished = [run for run in runs if run.record.status == "ok"]
         self.failed = [run for run in runs if run.record.status != "ok"]
         self.planned = Counter(_group(key) for key in self.manifest.runs)
+        self.missing = self.planned.total() - len(runs)
         self.conditions = tuple(dict.fromkeys(condition for condition, _ in self.planned))
         self.selectors = tuple(dict.fromkeys(selector for _, selector in self.planned))
         self.selector_records: dict[str, SelectorRecord] = {

@@ -8,7 +8,7 @@ from dalex_cli.report.measurements import Condition, Group, Measurements, gather
 from dalex_cli.runner.records import SelectorRecord
 
 _DRIVER = "self"
-_METRICS_BY_FIELD = {
+FIDELITY_METRICS = {
     "js_divergence": Metric(
         name="js_divergence", label="Jensen-Shannon divergence", better="lower"
     ),
@@ -19,6 +19,7 @@ _METRICS_BY_FIELD = {
         better="lower",
     ),
 }
+"""By the field of `Fidelity` that each is read from."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,6 @@ def observations(experiment: Experiment) -> Observations:
             selectors=tuple(dict.fromkeys(label for (_, label), _, _ in entries)),
             values=gather(metric, ((g, key, getattr(entry, field)) for g, key, entry in entries)),
         )
-        for field, metric in _METRICS_BY_FIELD.items()
+        for field, metric in FIDELITY_METRICS.items()
     ]
     return Observations([each for each in measurements if each.values], observed)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 
 from dalex_cli.report.intervals import Estimate
 
@@ -19,16 +20,27 @@ def number(value: float) -> str:
         text = "∞"
     elif 999.5 <= size < 999_999.5:
         text = f"{size:,.0f}"
+    elif size < 1000 and size == round(size):
+        text = str(round(size))
     else:
-        text = re.sub(r"e\+?(-?)0*", r"e\1", f"{size:.3g}")
-    return (f"-{text}" if value < 0 else text).replace("-", MINUS)
+        text = f"{size:#.3g}".removesuffix(".")
+    return typeset(f"-{text}" if value < 0 else text)
 
 
-def interval(estimate: Estimate) -> str:
+def typeset(numeral: str) -> str:
+    """With a real minus sign and the shortest exponent."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", numeral).replace("-", MINUS)
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+def interval(estimate: Estimate, show: Callable[[float], str] = number) -> str:
     """The interval in brackets, or nothing if there is none."""
     if math.isnan(estimate.low) or (estimate.low, estimate.high) == (-math.inf, math.inf):
         return ""
-    return f"[{number(estimate.low)}, {number(estimate.high)}]"
+    return f"[{show(estimate.low)}, {show(estimate.high)}]"
 
 
 def successes(rate: Estimate) -> str:

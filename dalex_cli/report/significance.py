@@ -14,9 +14,10 @@ _LEAST_EXPECTED_COUNT = 5
 _MOST_EXACT_PAIRS = 200
 
 
-def rates_test(first: tuple[int, int], second: tuple[int, int]) -> tuple[str, float]:
-    """The test's name and p-value for two independent counts, each (successes, trials)."""
-    table = np.array([[successes, trials - successes] for successes, trials in (first, second)])
+def rates_test(first: Estimate, second: Estimate) -> tuple[str, float]:
+    """The test's name and p-value for two independent success rates."""
+    shares = np.array([[rate.value, 1 - rate.value] for rate in (first, second)])
+    table = np.rint(shares * [[first.n], [second.n]]).astype(int)
     if stats.contingency.expected_freq(table).min() < _LEAST_EXPECTED_COUNT:
         return "Fisher", float(stats.fisher_exact(table).pvalue)
     return "chi-squared", float(stats.chi2_contingency(table, correction=False).pvalue)
@@ -59,7 +60,7 @@ def pseudomedian(values: ArrayLike) -> Estimate:
     averages = np.sort(midpoint(sample[first], sample[second]))
     if n > _MOST_EXACT_PAIRS:
         deviation = math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
-        rank = int(len(averages) / 2 + stats.norm.ppf(TAIL) * deviation + 0.5)
+        rank = int(len(averages) / 2 + stats.norm.ppf(TAIL) * deviation) + 1
     else:
         rank = int((np.cumsum(_rank_sum_chances(range(1, n + 1))) <= TAIL).sum())
     centre = float(midpoint(averages[(len(averages) - 1) // 2], averages[len(averages) // 2]))

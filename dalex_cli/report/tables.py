@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from dalex_cli.report import formatting
 from dalex_cli.report.comparisons import Comparison, Direction
-from dalex_cli.report.intervals import Estimate
 from dalex_cli.report.measurements import Group, Measurements
 
 _MOST_SELECTOR_COLUMNS = 5
@@ -44,9 +43,10 @@ def estimate_entry(
     estimate = measurements.estimates.get(group)
     if estimate is None:
         return Entry(formatting.ABSENT)
+    show = formatting.percent if measurements.metric.kind == "success" else formatting.number
     rates = measurements.statistic == "rate"
-    text = formatting.successes(estimate) if rates else formatting.number(estimate.value)
-    return Entry(text, formatting.interval(estimate), direction)
+    text = formatting.successes(estimate) if rates else show(estimate.value)
+    return Entry(text, formatting.interval(estimate, show), direction)
 
 
 def estimate_table(parts: list[Compared]) -> Table:
@@ -106,7 +106,7 @@ def comparison_table(parts: list[Compared]) -> Table | None:
 
 
 def _test_entries(comparison: Comparison, *, rates: bool) -> list[Entry]:
-    difference: Estimate = comparison.difference
+    difference = comparison.difference
     tied = difference.n - comparison.higher - comparison.lower
     entries = [
         Entry(

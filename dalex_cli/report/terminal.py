@@ -27,10 +27,9 @@ def summary_table(folder: str | Path) -> Table:
         pad_edge=False,
         collapse_padding=True,
     )
-    table.add_column("Problem", overflow="fold")
-    table.add_column("Selector", overflow="fold")
+    table.add_column("Problem and selector", overflow="fold")
     table.add_column("Runs", justify="right", overflow="fold")
-    for heading in [*(each.metric.label for each in columns[:-2]), "Time (s)", "Selecting"]:
+    for heading in [*(each.metric.label for each in columns[:-2]), "Time (s)", "Selecting (s)"]:
         table.add_column(_plain(heading), justify="right", overflow="fold")
 
     groups = [(c, s) for c in experiment.conditions for s in experiment.selectors]
@@ -48,9 +47,10 @@ def _add_rows(table: Table, columns: list[Measurements], runs: dict[Group, str])
     for group, count in runs.items():
         condition, selector = group
         leading, *times = (estimate_entry(measurements, group) for measurements in columns)
+        if condition != previous:
+            table.add_row(_plain(condition.label, "bold"))
         table.add_row(
-            _plain("" if condition == previous else condition.label),
-            _plain(selector),
+            _plain(f"  {selector}"),
             count,
             Text.assemble(leading.text, (f" {leading.remark}".rstrip(), "dim")),
             *(entry.text for entry in times),
@@ -64,8 +64,7 @@ def _runs(experiment: Experiment, group: Group) -> str:
 
 
 def _caption(experiment: Experiment, *, abridged: bool) -> str:
-    failed = len(experiment.failed)
-    missing = experiment.planned.total() - len(experiment.finished) - failed
+    failed, missing = len(experiment.failed), experiment.missing
     sentences = ["Medians or success counts, with 95% intervals."]
     if failed or missing:
         sentences.append(f"Not counted: {failed} failed and {missing} missing.")

@@ -92,10 +92,10 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(shortened(printable(text), 3 * width), width)
 
 
-def selector_keys(styles: Mapping[str, Style], *, line: str = "-") -> dict[str, Artist]:
+def selector_keys(styles: Mapping[str, Style], *, dashed: bool = False) -> dict[str, Artist]:
     """Legend keys for selectors."""
     return {
-        label: Line2D([], [], color=style.colour, marker=style.marker, linestyle=line)
+        label: Line2D([], [], color=style.colour, marker=style.marker, ls="--" if dashed else "-")
         for label, style in styles.items()
     }
 
@@ -124,7 +124,7 @@ def render(figure: Figure, name: str, caption: str) -> Picture:
     figure.set_layout_engine(None)
     png, pdf = io.BytesIO(), io.BytesIO()
     pixels = np.asarray(canvas.buffer_rgba())  # `savefig` would draw them twice more.
-    imsave(png, pixels, format="png", dpi=DPI, metadata={"Software": None})
+    imsave(png, pixels, format="png", dpi=DPI)
     figure.canvas.print_figure(pdf, format="pdf", metadata={"CreationDate": None})
     inches = figure.get_figwidth()
     return Picture(

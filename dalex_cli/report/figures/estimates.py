@@ -113,7 +113,7 @@ def time_split_figure(
             share = sum(selection.values.get(group, {}).values()) / total
             colours = [styles[group[1]].colour, "#D4D4D4"]
             axes.broken_barh([(0, share), (share, 1 - share)], (place - 0.4, 0.8), color=colours)
-            mean = f"{share:.0%} of {number(total / len(seconds.values[group]))} s"
+            mean = f"{share:.1%} of {number(total / len(seconds.values[group]))} s"
             axes.text(1.01, place, mean, va="center", fontsize=6.5)
     axes.set(xlim=(0, 1), xlabel="Share of run time spent selecting")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
@@ -147,4 +147,4 @@ def _draw_points(
         axes.hlines(rows.places[own], low, high, color=style.colour)
         axes.plot(values, rows.places[own], style.marker, color=style.colour)
     label = measurements.metric.label
-    axes.set_xlabel(canvas.wrapped(label, 26) if narrow else printable(label))
+    axes.set_xlabel(canvas.wrapped(label, 32) if narrow else printable(label))

@@ -55,7 +55,7 @@ def option_figure(
     for axes, condition in zip(panels, shown, strict=True):
         _draw(axes, measurements, condition, sweep, family_styles, level_styles)
     keys = canvas.selector_keys(family_styles)
-    for label, key in canvas.selector_keys(level_styles, line="--").items():
+    for label, key in canvas.selector_keys(level_styles, dashed=True).items():
         keys[f"{label} " if label in keys else label] = key
     canvas.add_legend(figure, keys)
     caption = (

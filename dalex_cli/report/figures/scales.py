@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from dalex_cli.report.formatting import MINUS, number
+from dalex_cli.report.formatting import typeset
 from dalex_cli.report.intervals import Floats
 
 _WIDE_RATIO = 40
@@ -59,9 +59,8 @@ def fit_axis(axes: Axes, side: Literal["x", "y"], bands: Floats, *, ticks: int =
 
 def tick_text(value: float, _position: int | None = None) -> str:
     """Enough digits to tell neighbouring ticks apart."""
-    if 1e-4 <= abs(value) < 1e6:
-        return f"{value:,.8g}".replace("-", MINUS)
-    return number(value)
+    ordinary = 1e-4 <= abs(value) < 1e6
+    return typeset(f"{value:,.8g}" if ordinary else f"{value + 0.0:.4g}")
 
 
 def _choose_scale(values: Floats) -> tuple[str, dict[str, float]]:

@@ -1,0 +1,1 @@
+"""A publication's claims, declared as data and judged against stored runs."""

@@ -1,0 +1,190 @@
+"""What the stored runs say about a claim's quantity, before any verdict."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dalex_cli.errors import InputError, suggestion
+from dalex_cli.report import intervals, significance
+from dalex_cli.report.claims.schema import Claim, Protocol
+from dalex_cli.report.comparisons import differences
+from dalex_cli.report.experiment import Experiment, setting_text
+from dalex_cli.report.fidelity import FIDELITY_METRICS, observations
+from dalex_cli.report.formatting import counted, number, successes
+from dalex_cli.report.intervals import Estimate
+from dalex_cli.report.measurements import Condition, Measurements
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """One problem, one selector, and at most one thing that it is set against."""
+
+    problem: str
+    selector: str
+    against: str | None
+    paper: str = ""
+    ours: str = ""
+    quantity: Estimate | None = None
+    """None if it was not measured."""
+    rates_p: float | None = None
+    """If the quantity is a difference of success rates, the paper's test of it."""
+    departures: tuple[str, ...] = ()
+    """How these runs differ from the protocol, other than in their number."""
+
+
+def gather_evidence(
+    claim: Claim, protocol: Protocol, experiment: Experiment | None
+) -> list[Evidence]:
+    """A piece for every case that the claim covers, whether or not it was run."""
+    measurements = _measurements(claim, experiment) if experiment else None
+    problems = tuple(claim.successes) or claim.problems or protocol.problems
+    evidence = []
+    for selector in claim.selectors:
+        for against in claim.against or (None,):
+            case = _Case(claim, protocol, selector, against)
+            found = {}
+            if experiment and measurements:
+                found = dict(case.nearest_conditions(experiment, measurements, problems))
+            if claim.across_problems:
+                evidence.append(case.across(measurements, found, len(problems)))
+            else:
+                evidence += [case.on(problem, measurements, found) for problem in problems]
+    return evidence
+
+
+def _measurements(claim: Claim, experiment: Experiment) -> Measurements | None:
+    known = [*experiment.outcomes, *experiment.times, *observations(experiment).measurements]
+    by_name = {each.metric.name: each for each in known}
+    names = [*by_name, *(metric.name for metric in FIDELITY_METRICS.values())]
+    where = f"the claim {claim.says!r} on {experiment.manifest.name}"
+    if claim.metric not in names:
+        advice = suggestion(claim.metric, names)
+        raise InputError(f"{where} has an unknown metric {claim.metric!r}. {advice}")
+    found = by_name.get(claim.metric)
+    rates = found is not None and found.statistic == "rate"
+    if claim.successes and not rates:
+        raise InputError(f"{where} has `successes`, but {claim.metric} is not a success")
+    if claim.ratio and rates:
+        raise InputError(f"{where} has `ratio`, but success rates are compared by difference")
+    return found
+
+
+_Found = dict[Condition, tuple[str, ...]]
+"""The conditions that were measured, each with its departures from the protocol."""
+
+
+@dataclass(frozen=True)
+class _Case:
+    claim: Claim
+    protocol: Protocol
+    selector: str
+    against: str | None
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.selector] if self.against is None else [self.selector, self.against]
+
+    def nearest_conditions(
+        self, experiment: Experiment, measurements: Measurements, problems: tuple[str, ...]
+    ) -> Iterator[tuple[Condition, tuple[str, ...]]]:
+        """For each problem that was run, the point of the sweep that is nearest the protocol."""
+        for problem in problems:
+            options = [
+                (condition, self._departures(experiment, condition))
+                for condition in measurements.conditions
+                if condition.problem == problem
+                and all((condition, label) in measurements.values for label in self.labels)
+            ]
+            if options:
+                yield min(options, key=lambda option: len(option[1]))
+
+    def on(self, problem: str, measurements: Measurements | None, found: _Found) -> Evidence:
+        count = self.claim.successes.get(problem)
+        paper = "" if count is None else f"{count}/{self.protocol.replicates}"
+        blank = Evidence(problem=problem, selector=self.selector, against=self.against, paper=paper)
+        condition = next((each for each in found if each.problem == problem), None)
+        if measurements is None or condition is None:
+            return blank
+        return self._measured(replace(blank, departures=found[condition]), measurements, condition)
+
+    def across(self, measurements: Measurements | None, found: _Found, wanted: int) -> Evidence:
+        blank = Evidence(problem="all together", selector=self.selector, against=self.against)
+        if measurements is None or not found:
+            return blank
+        together = Condition(None)
+        values = {
+            (together, label): {
+                position: measurements.estimates[condition, label].value
+                for position, condition in enumerate(found)
+            }
+            for label in self.labels
+        }
+        departures = [each for own in found.values() for each in own]
+        if len(found) < wanted:
+            departures.append(f"{len(found)} of {wanted} problems")
+        return self._measured(
+            replace(blank, departures=tuple(dict.fromkeys(departures))),
+            replace(measurements, statistic="median", values=values),
+            together,
+        )
+
+    def _measured(
+        self, blank: Evidence, measurements: Measurements, condition: Condition
+    ) -> Evidence:
+        estimates = [measurements.estimates[condition, label] for label in self.labels]
+        if measurements.statistic != "rate":
+            ours = " against ".join(number(estimate.value) for estimate in estimates)
+            return replace(blank, ours=ours, quantity=self._centre(measurements, condition))
+        ours = " against ".join(map(successes, estimates))
+        if blank.problem in self.claim.successes:
+            published = self.claim.successes[blank.problem]
+            estimates.append(intervals.rate(published, self.protocol.replicates))
+        if len(estimates) == 1:
+            return replace(blank, ours=ours, quantity=estimates[0])
+        _, p = significance.rates_test(*estimates)
+        return replace(blank, ours=ours, quantity=intervals.rate_difference(*estimates), rates_p=p)
+
+    def _centre(self, measurements: Measurements, condition: Condition) -> Estimate | None:
+        if self.against is None:
+            values = measurements.values[condition, self.selector].values()
+            return significance.pseudomedian(list(values))
+        pairs = measurements.pairs(condition, self.selector, self.against)
+        if not self.claim.ratio:
+            return significance.pseudomedian(differences(pairs)) if pairs else None
+        logs = [(math.log(a), math.log(b)) for a, b in pairs if a > 0 and b > 0]
+        if not logs:
+            return None
+        centre = significance.pseudomedian(differences(logs))
+        with np.errstate(over="ignore"):
+            value, low, high = np.exp([centre.value, centre.low, centre.high]).tolist()
+        return Estimate(value, low if math.isfinite(centre.low) else -math.inf, high, centre.n)
+
+    def _departures(self, experiment: Experiment, condition: Condition) -> tuple[str, ...]:
+        # An observed selector has no runs of its own: it is in those of the driver.
+        observed = any(self.claim.metric == each.name for each in FIDELITY_METRICS.values())
+        groups = [
+            (own, label)
+            for own, label in experiment.planned
+            if own.problem == condition.problem
+            and set(own.swept) <= set(condition.swept)
+            and (observed or label in self.labels)
+        ]
+        departures = []
+        for run in (run for group in groups for run in experiment.finished_by_group[group]):
+            for name, wanted in (self.protocol.settings | self.claim.settings).items():
+                if name not in run.record.settings:
+                    advice = suggestion(name, run.record.settings)
+                    raise InputError(
+                        f"the claims on {experiment.manifest.name} have an unknown setting"
+                        f" {name!r}. {advice}"
+                    )
+                if run.record.settings[name] != wanted:
+                    departures.append(f"{name} {setting_text(run.record.settings[name])}")
+            if self.protocol.data not in run.record.data_source:
+                departures.append(run.record.data_source)
+        # The runs that fail may be the slow or the bad ones, so the rest are no fair sample.
+        if failed := sum(experiment.failures_by_group[group] for group in groups):
+            departures.append(f"{counted(failed, 'run')} failed")
+        return tuple(dict.fromkeys(departures))

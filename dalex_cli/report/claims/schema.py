@@ -1,0 +1,124 @@
+"""The claims file. docs/reports.md describes its keys."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from dalex_cli.errors import InputError, suggestion
+from dalex_cli.runner.spec.document import Fields, Items, Node, Scalar, read_document
+
+_Setting = Annotated[int | float | bool | str | None, Field(union_mode="left_to_right")]
+
+
+class _Declared(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Claim(_Declared):
+    """That a quantity lies between `above` and `below`.
+
+    The quantity is a selector's metric, or that against another selector's or a published count.
+    """
+
+    says: str
+    paper: str = ""
+    note: str = ""
+    headline: bool = False
+    metric: str
+    selectors: tuple[str, ...] = Field(min_length=1)
+    against: tuple[str, ...] = ()
+    ratio: bool = False
+    successes: dict[str, Annotated[int, Field(ge=0)]] = {}
+    above: float = -math.inf
+    below: float = math.inf
+    problems: tuple[str, ...] = ()
+    settings: dict[str, _Setting] = {}
+    across_problems: bool = False
+    at_least: int | None = Field(None, ge=1)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if not self.above < self.below or (math.isinf(self.above) and math.isinf(self.below)):
+            raise ValueError("give `above`, `below` or both, with `above` the smaller")
+        if self.successes and (self.against or self.problems or self.across_problems):
+            raise ValueError(
+                "`successes` cannot go with `against`, `problems` or `across_problems`"
+            )
+        if self.ratio and not self.against:
+            raise ValueError("`ratio` needs `against`")
+        return self
+
+
+class Protocol(_Declared):
+    """How the publication ran an experiment."""
+
+    replicates: int = Field(ge=1)
+    problems: tuple[str, ...] = Field(min_length=1)
+    settings: dict[str, _Setting] = {}
+    data: str = ""
+    """Words that a run's `data_source` has if its data was the publication's."""
+    strict: bool = False
+    """Whether even a comparison of two selectors says nothing under another protocol."""
+
+
+class Section(_Declared):
+    """The claims that one experiment bears on."""
+
+    title: str
+    experiment: str
+    protocol: Protocol
+    claims: tuple[Claim, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        most = max(count for claim in self.claims for count in (0, *claim.successes.values()))
+        if most > self.protocol.replicates:
+            raise ValueError(f"{most} successes in {self.protocol.replicates} replicates")
+        return self
+
+
+class Claims(_Declared):
+    title: str
+    introduction: str = ""
+    sections: tuple[Section, ...] = Field(min_length=1)
+
+
+def read_claims(path: Path) -> Claims:
+    """A checked claims file, or an `InputError` with the line of its first mistake."""
+    root = read_document(path)
+    try:
+        return Claims.model_validate(_plain(root))
+    except ValidationError as error:
+        raise _explained(error, root) from None
+
+
+def _plain(node: Node) -> object:
+    if isinstance(node, Scalar):
+        return None if node.is_null else node.text
+    if isinstance(node, Items):
+        return [_plain(item) for item in node.items]
+    return {key: _plain(value) for key, value in node.fields.items()}
+
+
+def _explained(error: ValidationError, root: Node) -> InputError:
+    # A misspelt key is both unknown and missing, and the first is the more useful to hear.
+    first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    node = root
+    for key in first["loc"]:
+        if isinstance(node, Items) and isinstance(key, int):
+            node = node.items[key]
+        elif isinstance(node, Fields):
+            node = node.fields.get(str(key), node)
+    if first["type"] == "extra_forbidden":
+        keys = [key for model in (Claims, Section, Protocol, Claim) for key in model.model_fields]
+        key = str(first["loc"][-1])
+        return node.place.error(f"unknown key. {suggestion(key, (k for k in keys if k != key))}")
+    if first["type"] == "missing":
+        return node.place.error(f"the key {first['loc'][-1]!r} is missing")
+    if first["type"] == "model_type":
+        return node.place.error("expected `key: value` lines")
+    if first["type"] == "tuple_type":
+        return node.place.error("expected a list, in [brackets]")
+    return node.place.error(first["msg"].removeprefix("Value error, "))

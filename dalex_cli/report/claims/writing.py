@@ -1,0 +1,68 @@
+"""The page that sets a publication's claims beside the stored runs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from dalex_cli.data.writing import write_atomically
+from dalex_cli.errors import InputError
+from dalex_cli.report.claims import wording
+from dalex_cli.report.claims.evidence import gather_evidence
+from dalex_cli.report.claims.schema import Claims, Section, read_claims
+from dalex_cli.report.claims.verdicts import Judgement, judge
+from dalex_cli.report.experiment import Experiment
+from dalex_cli.report.formatting import counted
+from dalex_cli.report.pages import render_page
+
+
+def write_comparison(
+    folders: Iterable[str | Path], claims_file: str | Path, out_folder: str | Path
+) -> Path:
+    """Judge the claims on the experiments in `folders`, and return the HTML page's path.
+
+    `comparison.html` and `comparison.md` go to `out_folder`. An experiment may be absent.
+    """
+    claims = read_claims(Path(claims_file))
+    experiments = _by_name(folders, {section.experiment for section in claims.sections})
+    judged = [
+        (each, judge_section(each, experiments.get(each.experiment))) for each in claims.sections
+    ]
+    gaps = _gaps(claims, experiments)
+    for name in ("comparison.md", "comparison.html"):
+        page = render_page(name, claims=claims, judged=judged, gaps=gaps, words=wording)
+        write_atomically(Path(out_folder, name), page)
+    return Path(out_folder, "comparison.html")
+
+
+def judge_section(section: Section, experiment: Experiment | None) -> list[Judgement]:
+    """A judgement for each of the section's claims."""
+    return [
+        judge(claim, section.protocol, gather_evidence(claim, section.protocol, experiment))
+        for claim in section.claims
+    ]
+
+
+def _by_name(folders: Iterable[str | Path], wanted: set[str]) -> dict[str, Experiment]:
+    experiments: dict[str, Experiment] = {}
+    for experiment in (Experiment(Path(folder)) for folder in folders):
+        name, folder = experiment.manifest.name, experiment.results.folder
+        first = experiments.setdefault(name, experiment).results.folder
+        if name in wanted and not first.samefile(folder):
+            raise InputError(f"{first} and {folder} both hold {name}; give only one of them")
+    return experiments
+
+
+def _gaps(claims: Claims, experiments: dict[str, Experiment]) -> list[str]:
+    gaps = []
+    for name in dict.fromkeys(section.experiment for section in claims.sections):
+        if name not in experiments:
+            gaps.append(f"{name} was not run.")
+            continue
+        experiment = experiments[name]
+        for problem, reason in experiment.manifest.left_out.items():
+            gaps.append(f"{name} left out {problem}: {reason}")
+        if experiment.failed or experiment.missing:
+            gaps.append(
+                f"Of {counted(experiment.planned.total(), 'run')} of {name},"
+                f" {len(experiment.failed)} failed and {experiment.missing} did not finish."
+            )
+    return gaps

@@ -1,0 +1,42 @@
+import math
+
+import pytest
+
+from dalex_cli.report.formatting import MINUS, number, shortened
+from dalex_cli.report.latex import latex_table
+from dalex_cli.report.tables import Entry, Table
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0.0, "0"),
+        (-0.0, "0"),
+        (0.75, "0.750"),
+        (876.0, "876"),
+        (876.5, "876"),
+        (999.7, "1,000"),
+        (123456.0, "123,456"),
+        (2.5e10, "2.50e10"),
+        (-1.234e-5, "-1.23e-5"),
+        (-math.inf, "-∞"),
+    ],
+)
+def test_numbers(value, text):
+    assert number(value).replace(MINUS, "-") == text
+
+
+def test_shortening_keeps_both_ends():
+    assert shortened("abcdefghij", 6) == "abc…ij"
+    assert shortened("abcdef", 6) == "abcdef"
+
+
+def test_latex_escapes_every_special_character():
+    row = [Entry("[a]_&%$#{}~^\\input\n\n"), Entry(f"{MINUS}1", "[0, ∞]", "lower")]
+    lines = latex_table(Table(caption="R² < 5%", header=["a_b", "c"], rows=[row]), "x").splitlines()
+    assert r"\caption{R\textsuperscript{2} \textless{} 5\%}" in lines
+    assert r"a\_b & c \\" in lines
+    assert (
+        r"{[}a{]}\_\&\%\$\#\{\}\textasciitilde{}\textasciicircum{}\textbackslash{}input   & "
+        r"$-$1$^\downarrow$ {\scriptsize {[}0, $\infty${]}} \\"
+    ) in lines

@@ -1,5 +1,7 @@
 """The `dalex-run` command. Each subcommand imports what it needs, so that help comes at once."""
 
+import io
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -87,6 +89,10 @@ class _RunOrSubcommand(click.Command):
         return super().make_context(info_name, args, parent, **extra)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(
+                errors="replace"
+            )  # a legacy code page may lack a label's letters
         with _exit_statuses():
             return click.Command.invoke(ctx.command, ctx)
 

@@ -11,12 +11,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.abc import MetaPathFinder, SourceLoader
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec
 from importlib.util import decode_source, resolve_name, spec_from_loader
 from pathlib import Path
 from types import ModuleType
 
 from dalex_cli.errors import InputError
+
+_OUR_PACKAGE = __name__.partition(".")[0]
+_NEVER_A_USERS = {_OUR_PACKAGE, *sys.stdlib_module_names}
 
 
 @dataclass(frozen=True)
@@ -34,19 +37,17 @@ class UserModule:
 
 def read_user_modules(name: str, folder: Path) -> tuple[UserModule, ...]:
     """The module `name` if it is in `folder`, with all that it imports from there; else nothing."""
-    if _file_of(name, folder) is None or name.partition(".")[0] == __name__.partition(".")[0]:
+    if _file_of(name, folder) is None or _top(name) == _OUR_PACKAGE:
         return ()
-    if _is_installed_elsewhere(name, folder):
-        raise InputError(
-            f"{name.partition('.')[0]!r} in {folder} has the name of an installed module; rename it"
-        )
+    if _top(name) in sys.stdlib_module_names:
+        raise InputError(f"Python has a module called {_top(name)!r} itself; rename yours")
     found: dict[str, UserModule] = {}
     pending = [name]
     while pending:
         current = pending.pop()
         if current not in found and (file := _file_of(current, folder)):
             module = found[current] = UserModule(current, str(file.absolute()), file.read_bytes())
-            pending += [one for one in _imports(module) if _is_users(one, folder)]
+            pending += [one for one in _imports(module) if _top(one) not in _NEVER_A_USERS]
             pending += _packages_above(current)
     for package in {above for module in found for above in _packages_above(module)} - set(found):
         file = folder.joinpath(*package.split("."), "__init__.py")
@@ -59,7 +60,8 @@ def import_module(name: str, copies: Sequence[UserModule]) -> ModuleType:
     if copies and _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
     # Another spec, or an earlier sweep on the same cluster, may have used one of these names.
-    if any(_FINDER.copies.get(copy.name, copy) != copy for copy in copies):
+    changed = any(_FINDER.copies.get(copy.name, copy) != copy for copy in copies)
+    if changed or (not copies and name in _FINDER.copies):
         for stale in _FINDER.copies:
             sys.modules.pop(stale, None)
         _FINDER.copies.clear()
@@ -102,16 +104,8 @@ def _packages_above(name: str) -> list[str]:
     return [".".join(parts[:length]) for length in range(1, len(parts))]
 
 
-def _is_users(name: str, folder: Path) -> bool:
-    ours = name.partition(".")[0] == __name__.partition(".")[0]
-    return bool(_file_of(name, folder)) and not ours and not _is_installed_elsewhere(name, folder)
-
-
-def _is_installed_elsewhere(name: str, folder: Path) -> bool:
-    top = name.partition(".")[0]
-    elsewhere = [entry for entry in sys.path if Path(entry).resolve() != folder.resolve()]
-    installed = PathFinder.find_spec(top, elsewhere)
-    return top in sys.stdlib_module_names or bool(installed and installed.origin)
+def _top(name: str) -> str:
+    return name.partition(".")[0]
 
 
 def _imports(module: UserModule) -> Iterator[str]:

@@ -5,6 +5,7 @@ schema says what it is.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +20,8 @@ MOST_VALUES = 100_000
 MOST_NESTING = 20
 
 _TEXT_TAG = "tag:yaml.org,2002:str"
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_LAYOUT_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+|\xa0(?=#)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ def read_document(path: Path) -> Node:
     text = read_text(path)
     if len(text) > MOST_BYTES:
         raise too_large
+    text = _LAYOUT_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
     return parse(text, replace(place, line=1))
 
 
@@ -95,7 +99,7 @@ def parse(text: str, place: Place) -> Node:
 
 def fold(name: str) -> str:
     """`name` without what people vary freely: letter case, spaces, hyphens and underscores."""
-    return re.sub(r"[\s_-]+", "", name.casefold())
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def find_name(name: str, valid: Iterable[str]) -> str | None:
@@ -121,7 +125,9 @@ def shorten(text: str) -> str:
 def _syntax_error(error: yaml.MarkedYAMLError, place: Place) -> InputError:
     problem, mark = error.problem or "", error.problem_mark
     if "'\\t'" in problem:
-        problem = "a tab; YAML takes only spaces for indenting"
+        problem = "a tab; use spaces"
+    elif "'`'" in problem:
+        problem = "a backquote; remove the ``` lines around a copied spec"
     elif "mapping values are not allowed" in problem:
         problem = "an unexpected ':'; check the indentation, and quote text that holds ': '"
     elif "escape" in problem:

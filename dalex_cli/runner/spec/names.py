@@ -1,19 +1,21 @@
 """Names that are safe to show and to make folders of, on any system."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from dalex_cli.runner.spec.document import Place, shorten
 
 LONGEST_NAME = 120
 
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 def checked_label(text: str, place: Place) -> str:
     """`text` with its spaces tidied, if it is one short, printable line."""
-    label = " ".join(text.split())
-    if not label or not label.isprintable() or len(label.encode()) > LONGEST_NAME:
+    label = unicodedata.normalize("NFC", " ".join(text.split()))
+    if not label or _UNPRINTABLE.search(label) or len(label.encode()) > LONGEST_NAME:
         raise place.error(
             f"a name or label is 1 to {LONGEST_NAME} printable characters, got {shorten(text)!r}"
         )

@@ -1,0 +1,83 @@
+"""The `lcs` domain."""
+
+from pathlib import Path
+
+from dalex_cli.data.datasets import Dataset
+from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Seeds, Trial
+from dalex_cli.domains.lcs.problems import BUILT_IN, LCSEntry, load_problem, split_sizes
+from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_selector
+from dalex_cli.domains.lcs.settings import LCSSettings, check_size
+from dalex_cli.errors import InputError
+from dalex_cli.selection import Selector
+
+_EXAMPLE = """\
+# Rules that read a noisy seven-segment display. No classifier can average over 74%.
+domain: lcs
+problems:
+  - led24-generated
+  # - led24                                             # the paper's file, from PMLB
+  # - {name: mine, file: my-data.csv, target: species}  # your own table
+selectors: [dalex, batch-lexicase, lexicase, tournament]
+replicates: 3
+settings:
+  iterations: 10000   # the paper's: 50000
+  population: 1000
+  split: full         # train on 70% and test on 30%; partial is 40% and 20%
+"""
+
+_TEST_ACCURACY = Metric(name="test_accuracy", label="Test accuracy", better="higher")
+_TRAIN_ACCURACY = Metric(name="train_accuracy", label="Training accuracy", better="higher")
+_RULES = Metric(name="rules", label="Distinct rules", better="lower")
+
+
+class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):
+    """Classification by a population of rules."""
+
+    name = "lcs"
+    summary = "A learning classifier system: if-then rules that vote on a class"
+    entry_type = LCSEntry
+    settings_type = LCSSettings
+    problems = {  # noqa: RUF012
+        "led24": "The paper's problem, from PMLB: noisy digits and 17 irrelevant bits",
+        **BUILT_IN,
+        "<PMLB name>": "Any PMLB classification set",
+        "<your table>": "{name: mine, file: my-data.csv, target: species}",
+    }
+    metrics = (_TEST_ACCURACY, _TRAIN_ACCURACY, _RULES)
+    curves = (_TEST_ACCURACY, _RULES)
+    step = "iteration"
+    example = _EXAMPLE
+    selector_defaults = PAPER_OPTIONS
+
+    def load(self, entry: LCSEntry, data_dir: Path, *, fetch: bool) -> Problem[Dataset]:
+        return load_problem(entry, data_dir, fetch=fetch)
+
+    def check(self, problem: Problem[Dataset], settings: LCSSettings, selector: Selector) -> None:
+        rows, attributes = problem.data.features.shape
+        train, test = split_sizes(rows, settings.split)
+        if not train or not test:
+            raise InputError(
+                f"{problem.name} has {rows} rows, too few for the {settings.split} split, "
+                f"which would train on {train} and test on {test}"
+            )
+        check_size(settings, rows=train, attributes=attributes, classes=len(problem.data.classes))
+        check_selector(selector)
+
+    def warm_up(self, settings: LCSSettings) -> None:
+        from dalex_cli.selection.registry import selector_classes
+
+        problem = self.load(LCSEntry(name="multiplexer-6"), Path(), fetch=False)
+        brief = LCSSettings(iterations=200, population=50)
+        for name, options in PAPER_OPTIONS.items():
+            selector = selector_classes()[name](**options)
+            self.run(
+                Trial(problem=problem, settings=brief, selector=selector, seeds=Seeds.derive(0))
+            )
+
+    def run(self, trial: Trial[LCSSettings, Dataset]) -> Outcome:
+        from dalex_cli.domains.lcs.experiment import run_trial
+
+        return run_trial(trial)
+
+
+DOMAIN = LCSDomain()

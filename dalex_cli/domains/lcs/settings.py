@@ -1,0 +1,93 @@
+"""What can be set, with the paper's values as defaults."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from dalex_cli.domains.contract import Settings
+from dalex_cli.domains.limits import check_error_matrix
+from dalex_cli.errors import InputError
+
+_MOST_ITERATIONS = 10**12  # times the largest population, still a 64-bit integer
+_MOST_CELLS = 100_000_000  # about 2 GB
+
+
+class LearningSettings(Settings):
+    """How rules are learnt: what an experiment and the classifier have in common."""
+
+    iterations: int = Field(
+        50_000, ge=1, le=_MOST_ITERATIONS, description="Training rows presented, one at a time."
+    )
+    population: int = Field(
+        1000, ge=1, le=1_000_000, description="The most rules, counting copies (N)."
+    )
+    specify_probability: float = Field(
+        0.5, ge=0.0001, le=1, description="Chance that covering specifies an attribute (p_spec)."
+    )
+    fitness_exponent: float = Field(
+        5.0, gt=0, le=20, description="Fitness is accuracy to this power (nu)."
+    )
+    crossover_probability: float = Field(
+        0.8, ge=0, le=1, description="Chance that two children are crossed (chi)."
+    )
+    mutation_probability: float = Field(
+        0.04, ge=0, le=1, description="Chance that an attribute, or the class, mutates (mu)."
+    )
+    breeding_interval: int = Field(
+        25,
+        ge=0,
+        le=_MOST_ITERATIONS,
+        description="Mean iterations that a correct set waits between breedings (theta_GA).",
+    )
+    offspring_fitness: float = Field(
+        0.1, ge=0.0001, le=1, description="The share of its parents' fitness a child starts with."
+    )
+    deletion_experience: int = Field(
+        20,
+        ge=0,
+        le=_MOST_ITERATIONS,
+        description="Matches from which low fitness hastens deletion (theta_del).",
+    )
+    low_fitness: float = Field(
+        0.1, ge=0, le=1, description="The share of the mean fitness that counts as low (delta)."
+    )
+    niche_learning_rate: float = Field(
+        0.2, gt=0, le=1, description="How fast a rule's match-set size estimate moves (beta)."
+    )
+    subsumption: bool = Field(
+        False, description="Whether accurate, general rules absorb more specific ones."
+    )
+    subsumption_experience: int = Field(
+        20,
+        ge=0,
+        le=_MOST_ITERATIONS,
+        description="Matches that a rule must exceed to absorb others (theta_sub).",
+    )
+    subsumption_accuracy: float = Field(
+        0.99, ge=0, le=1, description="Accuracy that a rule must exceed to absorb others."
+    )
+    discrete_limit: int = Field(
+        10, ge=1, description="A numeric column with more distinct values is continuous."
+    )
+
+
+class LCSSettings(LearningSettings):
+    """The `settings` of an `lcs` spec."""
+
+    split: Literal["full", "partial"] = Field(
+        "full", description="Shares of rows to train and test on: full 70/30, partial 40/20."
+    )
+    evaluation_interval: int = Field(
+        1000, ge=1, description="Iterations between rows of the history."
+    )
+
+
+def check_size(settings: LearningSettings, *, rows: int, attributes: int, classes: int) -> None:
+    """Refuse rules or votes too many to hold, before any are allocated."""
+    check_error_matrix(settings.population, rows)
+    for what, first, second in (
+        ("population x attributes", settings.population, attributes),
+        ("rows x classes", rows, classes),
+    ):
+        if first * second > _MOST_CELLS:
+            raise InputError(f"{what} is {first:,} x {second:,}, over the limit of {_MOST_CELLS:,}")

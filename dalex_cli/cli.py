@@ -4,12 +4,13 @@ import io
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import click
 
-from dalex_cli.errors import InputError, suggestion
+from dalex_cli.errors import InputError
 
 RUN_FAILED = 1
 BAD_INPUT = 2
@@ -100,12 +101,14 @@ class _RunOrSubcommand(click.Command):
 def _check_specs(context: click.Context, option: click.Parameter, paths: tuple[Path, ...]) -> Any:
     """A first argument that is no file may be a misspelt subcommand."""
     for path in paths:
-        if not path.exists():
-            neighbours = [*map(str, path.parent.glob("*.y*ml")), *_SUBCOMMANDS]
-            advice = suggestion(str(path), neighbours)
-            if str(path) in _SUBCOMMANDS:
-                raise click.UsageError(f"`{path}` must be the first argument")
-            raise click.UsageError(f"{path}: no such file. {advice * advice.endswith('?')}".strip())
+        if path.exists():
+            continue
+        if str(path) in _SUBCOMMANDS:
+            raise click.UsageError(f"`{path}` must be the first argument")
+        known = [*map(str, path.parent.glob("*.y*ml")), *_SUBCOMMANDS]
+        nearest = get_close_matches(str(path), known, n=1)
+        advice = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        raise click.UsageError(f"{path}: no such file.{advice}")
     return paths
 
 

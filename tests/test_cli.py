@@ -31,6 +31,14 @@ problems: [one-max]
 selectors: [{name: "beside_the_spec:Fixed", row: [0, 1], label: "row-{row}"}]
 replicates: 2
 """
+CLAIMS = """
+title: Rows
+sections:
+  - title: Scores
+    experiment: e
+    protocol: {replicates: 2, problems: [one-max]}
+    claims: [{says: Row 1 scores over a half, metric: score, selectors: [row-1], above: 0.5}]
+"""
 
 
 def dalex_run(line):
@@ -91,7 +99,9 @@ def test_shards_are_collected_by_report_from_a_parent_folder(toy_spec, no_page):
         result = dalex_run(f"{toy_spec} --jobs 1 --out out --shard {shard}")
         assert "dalex-run report" in result.stderr
     Path("out/e/runs.csv").unlink()
-    result = dalex_run("report out out/e")
+    Path("claims.yaml").write_text(CLAIMS)
+    result = dalex_run("report out out/e --claims claims.yaml")
+    assert "Row 1 scores over a half" in Path("out/comparison.html").read_text(encoding="utf-8")
     assert (result.exit_code, result.stdout.count("Report: ")) == (0, 1)
     assert run_table("out/e") == [("row-0", "ok", "0")] * 2 + [("row-1", "ok", "1")] * 2
 

@@ -9,7 +9,7 @@ from dalex_cli.runner.spec.selector_entries import SelectorEntry
 
 
 def describe_spec(spec: Spec) -> dict[str, Any]:
-    """The spec with nothing left to a default. Saved as YAML, it plans the same runs."""
+    """The spec with every setting and selector option. Saved as YAML, it plans the same runs."""
     sweep = {
         name: list({repr(one.swept[name]): one.swept[name] for one in spec.variants}.values())
         for name in spec.variants[0].swept

@@ -113,7 +113,7 @@ def match_name(name: str, valid: Iterable[str], place: Place, kind: str) -> str:
     names = list(valid)
     if (found := find_name(name, names)) is not None:
         return found
-    advice = suggestion(name.strip(), names) if names else "There are none."
+    advice = "A list is written [a, b]." if "," in name else suggestion(name.strip(), names)
     raise place.error(f"unknown {kind} {shorten(name)!r}. {advice}")
 
 

@@ -71,8 +71,8 @@ def spelled(value: Any) -> str:
 
 def describe(kinds: Sequence[Any]) -> str:
     """The scalar types in words, for a message."""
-    words = [_NAMES[kind] for kind in _NAMES if kind in kinds]
-    return " or ".join([*map(repr, _choices(kinds)), *words])
+    words = [*map(repr, _choices(kinds)), *(_NAMES[kind] for kind in _NAMES if kind in kinds)]
+    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _choices(kinds: Sequence[Any]) -> list[Any]:

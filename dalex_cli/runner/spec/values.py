@@ -52,7 +52,9 @@ def read(node: Node, annotation: Any) -> Any:
             return _read_sequence(items_of(node), sequence)
     shapes = [sequence and "a list", mapping and "`key: value` pairs", describe(scalars)]
     expected = " or ".join(shape for shape in shapes if shape)
-    raise node.place.error(f"expected {expected}, got {_shape(node)}")
+    in_settings = "settings" in node.place.key.casefold().split(".")
+    advice = "; to try each value, use `sweep`" if in_settings and isinstance(node, Items) else ""
+    raise node.place.error(f"expected {expected}, got {_shape(node)}{advice}")
 
 
 def takes_list(annotation: Any) -> bool:

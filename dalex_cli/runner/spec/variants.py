@@ -7,10 +7,10 @@ from typing import Any
 
 from dalex_cli.domains.contract import Settings
 from dalex_cli.runner.identity import variant_checksum
-from dalex_cli.runner.spec.document import Node, Place
+from dalex_cli.runner.spec.document import Items, Node, Place
 from dalex_cli.runner.spec.scalars import spelled
 from dalex_cli.runner.spec.selector_entries import SelectorEntry
-from dalex_cli.runner.spec.values import Given, fields_of, items_of, read, validate
+from dalex_cli.runner.spec.values import Given, fields_of, items_of, read, takes_list, validate
 
 Sweep = dict[str, list[Given]]
 
@@ -32,6 +32,8 @@ def read_sweep(node: Node | None, model: type[Settings]) -> Sweep:
         if name in model.incidental:
             raise values.place.error("this setting cannot change a result, so it cannot be swept")
         annotation = model.model_fields[name].annotation
+        if takes_list(annotation) and not any(isinstance(one, Items) for one in items_of(values)):
+            raise values.place.error("this setting is a list, so sweep it as [[a, b], [a, c]]")
         sweep[name] = [Given(read(item, annotation), item.place) for item in items_of(values)]
         if not sweep[name]:
             raise values.place.error("list at least one value")
@@ -56,7 +58,7 @@ def cross(
             if name in sweep:
                 raise entry.settings[name].place.error("a selector cannot fix a swept setting")
     variants: dict[str, Variant] = {}
-    for *point, entry in itertools.product(*sweep.values(), selectors):
+    for point, entry in itertools.product(itertools.product(*sweep.values()), selectors):
         given = {**settings, **dict(zip(sweep, point, strict=True)), **entry.settings}
         resolved = validate(model, given, place)
         dumped = resolved.model_dump(mode="json", include=set(sweep))

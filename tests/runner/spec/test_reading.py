@@ -74,6 +74,11 @@ MISTAKES = {
     "sweep: {mutation_rate: [1, 1.0]}": "1: sweep.mutation_rate: the value 1 is listed twice",
     "sweep: {population: []}": "1: sweep.population: list at least one value",
     "sweep: {threads: [1, 2]}": "1: sweep.threads: this setting cannot change a result",
+    "sweep: {depths: [1, 2]}": "1: sweep.depths: this setting is a list, so sweep it as [[",
+    "settings: {elites: [1, 2]}": (
+        "1: settings.elites: expected a whole number, got a list; to try each value, use `sweep`"
+    ),
+    "selectors: dalex, lexicase": "1: selectors: unknown selector 'dalex, lexicase'. A list is",
     "replicates: 0": "1: replicates: should be greater than or equal to 1, got 0",
     "seed: -1": "1: seed: should be greater than or equal to 0, got -1",
     "time_limit: 0": "1: time_limit: should be greater than 0",

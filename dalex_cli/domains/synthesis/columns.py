@@ -1,134 +1,161 @@
-"""An expression's values on all rows at once, and calls on them, each computed only once.
+"""An expression's values on all rows: as Python objects, and packed where they allow it."""
 
-Most mutations change an expression but not its values. Equal columns are one object, so
-everything above such a mutation is found here instead of being computed.
-"""
-
-import marshal
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.synthesis.functions import Function
-from dalex_cli.domains.synthesis.limits import oversized
+from dalex_cli.domains.synthesis.limits import LARGEST_NUMBER
+from dalex_cli.domains.synthesis.static_types import BOOL, FLOAT, INT
 
-FAILURES = (ArithmeticError, IndexError, TypeError, ValueError)
-EVERY_ROW = -1
-"""Sets of rows are the bits of an integer."""
+Ints = NDArray[np.int64]
 
-_BYTES_A_VALUE = 40
-_BYTES_AN_ENTRY = 400
+SMALL_INTEGER = 2**31
+"""Below this no product overflows, and conversion to a float is exact."""
+
+_KINDS = {bool: BOOL, int: INT, float: FLOAT}
+_DTYPES = {BOOL: np.bool_, INT: np.int64, FLOAT: np.float64}
 
 
 class Column:
     """A value for each row, or a single one that every row has. Compared by identity."""
 
-    __slots__ = ("values",)
-
     def __init__(self, values: Iterable[Any]):
         self.values = tuple(values)
+        self.rows = len(self.values)
 
     def stream(self) -> Iterable[Any]:
         """The values, without end if they are all the same."""
-        return repeat(self.values[0]) if len(self.values) == 1 else self.values
+        return repeat(self.values[0]) if self.rows == 1 else self.values
 
     def listed(self, rows: int) -> Sequence[Any]:
         """A value for each of `rows` rows."""
-        return self.values * rows if len(self.values) == 1 else self.values
+        return self.values * rows if self.rows == 1 else self.values
+
+    @cached_property
+    def packed(self) -> "Packed | None":
+        """The same values in the form that array operations take, if they have one."""
+        return pack(self.values)
+
+
+class Packed(Column):
+    """A column held in arrays. Its Python objects are made when first asked for."""
+
+    @property
+    def packed(self) -> "Packed":
+        """Itself."""
+        return self
+
+    @cached_property
+    def values(self) -> tuple[Any, ...]:  # type: ignore[override]
+        """As Python objects."""
+        return tuple(self.unpack())
+
+    def unpack(self) -> list[Any]:
+        """As Python objects, which are not kept."""
+        raise NotImplementedError
+
+    def content(self) -> tuple[bytes, ...]:
+        """Equal for columns of one class just when their values are, types included."""
+        raise NotImplementedError
+
+
+class Numbers(Packed):
+    """Booleans, small integers and floats. `kinds` says which: once for all, or for each row."""
+
+    def __init__(self, array: NDArray[Any], kinds: Any):
+        self.array, self.kinds, self.rows = array, kinds, len(array)
+
+    @classmethod
+    def of(cls, array: NDArray[Any], kinds: Any) -> "Numbers | None":
+        """These numbers in their one standard form; None if any is too large to pack."""
+        if isinstance(kinds, np.ndarray) and kinds.min() == kinds.max():
+            kinds = kinds.item(0)
+        if not isinstance(kinds, np.ndarray):
+            limit = LARGEST_NUMBER if kinds == FLOAT else SMALL_INTEGER
+            fits = array.dtype == bool or np.abs(array).max() < limit
+            return cls(array.astype(_DTYPES[kinds], copy=False), int(kinds)) if fits else None
+        real = kinds == FLOAT
+        if not (np.abs(array) < np.where(real, LARGEST_NUMBER, SMALL_INTEGER)).all():
+            return None
+        return cls(np.where(real, array, array + 0.0), kinds.astype(np.uint8))  # no integer -0
+
+    def unpack(self) -> list[Any]:
+        if isinstance(self.kinds, int):
+            return self.array.tolist()
+        objects = np.empty(self.rows, dtype=object)
+        for kind, dtype in _DTYPES.items():
+            objects[self.kinds == kind] = self.array[self.kinds == kind].astype(dtype)
+        return objects.tolist()
+
+    def content(self) -> tuple[bytes, ...]:
+        kinds = bytes([self.kinds]) if isinstance(self.kinds, int) else self.kinds.tobytes()
+        return self.array.tobytes(), kinds
+
+
+class Texts(Packed):
+    """ASCII strings, each ended by a zero byte."""
+
+    def __init__(self, buffer: bytes, rows: int):
+        self.buffer, self.rows = buffer, rows
+        self.codes = np.frombuffer(buffer, dtype=np.uint8)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """(rows + 1,) where each string begins, and the buffer's length."""
+        return np.concatenate([[0], np.flatnonzero(self.codes == 0) + 1])
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """(rows,) the length of each string."""
+        return self.starts[1:] - self.starts[:-1] - 1
+
+    def unpack(self) -> list[Any]:
+        return self.buffer.decode().split("\0")[:-1]
+
+    def content(self) -> tuple[bytes, ...]:
+        return (self.buffer,)
+
+
+class Lists(Packed):
+    """Row `i` is the list of `items` from `starts[i]` to `starts[i + 1]`."""
+
+    def __init__(self, items: Packed, lengths: Ints):
+        self.items, self.lengths, self.rows = items, lengths, len(lengths)
+        self.starts = running_totals(lengths)
+
+    def unpack(self) -> list[Any]:
+        items = self.items.unpack()
+        return [items[start:end] for start, end in pairwise(self.starts.tolist())]
+
+    def content(self) -> tuple[bytes, ...]:
+        return *self.items.content(), type(self.items).__name__.encode(), self.lengths.tobytes()
 
 
 NOTHING = Column([None])
 """Stands in where every row has failed."""
 
 
-class Columns:
-    """Interns columns and remembers calls. `weight` estimates the bytes that this holds."""
-
-    def __init__(self) -> None:
-        self.weight = 0
-        self.scores: dict[tuple[Any, ...], NDArray[np.float64]] = {}
-        self._by_content: dict[bytes, Column] = {}
-        self._calls: dict[tuple[Any, ...], tuple[Column, int]] = {}
-
-    def intern(self, values: list[Any]) -> Column:
-        """The one column with these values."""
-        # Unlike ==, marshal tells 1 from 1.0 and True; its version 2 ignores object identity.
-        content = marshal.dumps(values, 2)
-        column = self._by_content.get(content)
-        if column is None:
-            if _is_constant(values, content):
-                column = self.intern(values[:1])
-            else:
-                column = Column(values)
-            self._by_content[content] = column
-            self.weight += 4 * len(content) + _BYTES_A_VALUE * len(values) + _BYTES_AN_ENTRY
-        return column
-
-    def call(self, function: Function, *arguments: Column) -> tuple[Column, int]:
-        """The function's results, and the rows on which it failed."""
-        key = (function.compute, *arguments)
-        outcome = self._calls.get(key)
-        if outcome is None:
-            outcome = self._calls[key] = self._compute(function, arguments)
-            self.weight += _BYTES_AN_ENTRY
-        return outcome
-
-    def remember(self, key: tuple[Any, ...], errors: NDArray[np.float64]) -> None:
-        """Keep in `scores` the errors of the columns in `key`, for as long as those are kept."""
-        self.scores[key] = errors
-        self.weight += errors.nbytes + _BYTES_AN_ENTRY
-
-    def checked(self, values: list[Any]) -> tuple[Column, int]:
-        """A column of these values, and the rows on which they pass a limit."""
-        return self._without_failures(values, oversized(values))
-
-    def _compute(self, function: Function, arguments: Sequence[Column]) -> tuple[Column, int]:
-        if all(len(argument.values) == 1 for argument in arguments):
-            streams: list[Iterable[Any]] = [argument.values for argument in arguments]
-        else:
-            streams = [argument.stream() for argument in arguments]
-        values, failed = _each_that_works(map(function.compute, *streams))
-        if function.grows and len(failed) < len(values):
-            _fill(values, failed)
-            failed = list({*failed, *oversized(values)})
-        return self._without_failures(values, failed)
-
-    def _without_failures(self, values: list[Any], failed: list[int]) -> tuple[Column, int]:
-        if not failed:
-            return self.intern(values), 0
-        if len(failed) == len(values):
-            return NOTHING, EVERY_ROW
-        _fill(values, failed)
-        return self.intern(values), sum([1 << row for row in failed])
+def running_totals(counts: Ints) -> Ints:
+    """0, then the sum of the first count, of the first two, and so on."""
+    totals = np.zeros(len(counts) + 1, dtype=np.int64)
+    counts.cumsum(out=totals[1:])
+    return totals
 
 
-def _each_that_works(calls: Iterator[Any]) -> tuple[list[Any], list[int]]:
-    """The results, with None for each call that failed, and the positions of those."""
-    values: list[Any] = []
-    failed = []
-    while True:
-        try:
-            values.extend(calls)  # keeps what it had, and `map` goes on after an exception
-        except FAILURES:
-            failed.append(len(values))
-            values.append(None)
-        else:
-            return values, failed
-
-
-def _fill(values: list[Any], failed: list[int]) -> None:
-    """Give failed rows another row's value, so that later calls need not look out for them."""
-    if failed:
-        lost = set(failed)
-        stand_in = next(value for row, value in enumerate(values) if row not in lost)
-        for row in failed:
-            values[row] = stand_in
-
-
-def _is_constant(values: list[Any], content: bytes) -> bool:
-    if len(values) == 1 or not values[0] == values[len(values) // 2] == values[-1]:
-        return False
-    return content == marshal.dumps(values[:1] * len(values), 2)
+def pack(values: Sequence[Any]) -> Packed | None:
+    """The packed column of these values, if they have one."""
+    if not values:
+        return None
+    if isinstance(values[0], str):
+        joined = "\0".join(values) + "\0"
+        fits = joined.isascii() and joined.count("\0") == len(values)
+        return Texts(joined.encode(), len(values)) if fits else None
+    if isinstance(values[0], list):
+        items = pack([*chain.from_iterable(values)])
+        return items and Lists(items, np.fromiter(map(len, values), np.int64, len(values)))
+    kinds = np.frombuffer(bytes(map(_KINDS.__getitem__, map(type, values))), dtype=np.uint8)
+    return Numbers.of(np.fromiter(values, float, len(values)), kinds)

@@ -2,6 +2,7 @@
 
 Expressions are rows of `nodes`, and equal ones are the same row: `slots` is a hash table over
 them, whose last element counts the rows in use.
+Nothing here allocates, so `_nrt=False` spares the counting of references.
 """
 
 import numpy as np
@@ -50,9 +51,9 @@ NONE = -1
 DEEPEST = 49
 
 
-@compiled()
+@compiled(_nrt=False)
 def _satisfies(actual: int, required: int) -> bool:
-    if required == ANY or required == actual:
+    if required in (ANY, actual):
         return True
     if required == COMPARABLE:
         return actual < LIST
@@ -68,7 +69,7 @@ def _satisfies(actual: int, required: int) -> bool:
     return actual < required <= NUM
 
 
-@compiled()
+@compiled(_nrt=False)
 def _resolve(type_: int, first: int, second: int) -> int:
     """A signature's type, given the types of the first two arguments."""
     if type_ == FIRST:
@@ -84,7 +85,7 @@ def _resolve(type_: int, first: int, second: int) -> int:
     return type_
 
 
-@compiled(inline="always")
+@compiled(_nrt=False)
 def _topmost(nodes: Ints, stack: Ints, height: int, required: int, taken: Ints, count: int) -> int:
     """The highest position on the stack that fits and is not among the first `count` taken."""
     for position in range(height - 1, -1, -1):
@@ -97,7 +98,7 @@ def _topmost(nodes: Ints, stack: Ints, height: int, required: int, taken: Ints, 
     return NONE
 
 
-@compiled()
+@compiled(_nrt=False)
 def _intern(nodes: Ints, slots: Ints, kind: int, gene: int, type_: int, arguments: Ints) -> int:
     """The row of this expression, which is added if it is new."""
     code = gene * 31 + type_
@@ -129,7 +130,7 @@ def _intern(nodes: Ints, slots: Ints, kind: int, gene: int, type_: int, argument
     return node
 
 
-@compiled()
+@compiled(_nrt=False)
 def _block_end(genes: Ints, signatures: Ints, start: int) -> int:
     """The position of the CLOSE that ends the block whose genes begin at `start`."""
     open_blocks = 1
@@ -141,12 +142,12 @@ def _block_end(genes: Ints, signatures: Ints, start: int) -> int:
     return len(genes)
 
 
-@compiled()
+@compiled(_nrt=False)
 def _build(
     genes: Ints,
     start: int,
     item_type: int,
-    bodies: list[tuple[int, int, int, int]],
+    bodies: Ints,
     signatures: Ints,
     nodes: Ints,
     slots: Ints,
@@ -217,17 +218,15 @@ def _build(
     return height, NONE, NONE
 
 
-@compiled()
-def _find_body(
-    bodies: list[tuple[int, int, int, int]], start: int, item_type: int, kind: int
-) -> tuple[bool, int]:
-    for known_start, known_type, for_map, for_filter in bodies:
-        if known_start == start and known_type == item_type:
-            return True, for_map if kind == MAP else for_filter
+@compiled(_nrt=False)
+def _find_body(bodies: Ints, start: int, item_type: int, kind: int) -> tuple[bool, int]:
+    for body in bodies:
+        if body[0] == start and body[1] == item_type:
+            return True, body[2] if kind == MAP else body[3]
     return False, NONE
 
 
-@compiled()
+@compiled(_nrt=False)
 def _close_gaps(stack: Ints, height: int) -> int:
     kept = 0
     for position in range(height):
@@ -236,13 +235,13 @@ def _close_gaps(stack: Ints, height: int) -> int:
     return kept
 
 
-@compiled()
+@compiled(_nrt=False)
 def _result(nodes: Ints, stack: Ints, height: int, required: int) -> int:
     position = _topmost(nodes, stack, height, required, stack, 0)
     return NONE if position == NONE else stack[position]
 
 
-@compiled()
+@compiled(_nrt=False)
 def compile_genomes(
     genes: Ints,
     bounds: Ints,
@@ -251,33 +250,36 @@ def compile_genomes(
     nodes: Ints,
     slots: Ints,
     scratch: Ints,
+    bodies: Ints,
     programs: Ints,
 ) -> bool:
-    """Put each genome's program in `programs`. False if `nodes` had too little room.
+    """Put each genome's program in `programs`. False if `nodes` or `bodies` had too little room.
 
     A block is compiled once for each item type, and whatever needed it then starts over. So
     there is no recursion, and nested blocks cannot take exponential time.
     """
-    stack = scratch[0]
+    stack, waiting_starts, waiting_types = scratch[0], scratch[4], scratch[5]
+    waiting_starts[0], waiting_types[0] = 0, NONE
     for individual in range(len(programs)):
         genome = genes[bounds[individual] : bounds[individual + 1]]
-        bodies = [(NONE, NONE, NONE, NONE)]
-        waiting = [(0, NONE)]
-        while waiting:
-            if slots[-1] + len(genome) > len(nodes):
+        level = known = 0
+        while level >= 0:
+            if slots[-1] + len(genome) > len(nodes) or known == len(bodies):
                 return False
-            start, item_type = waiting[-1]
+            start, item_type = waiting_starts[level], waiting_types[level]
             height, needed_start, needed_type = _build(
-                genome, start, item_type, bodies, signatures, nodes, slots, scratch
+                genome, start, item_type, bodies[:known], signatures, nodes, slots, scratch
             )
             if needed_start != NONE:
-                waiting.append((needed_start, needed_type))
+                level += 1
+                waiting_starts[level], waiting_types[level] = needed_start, needed_type
                 continue
-            waiting.pop()
-            if waiting:
-                for_map = _result(nodes, stack, height, np.int64(ANY))
-                for_filter = _result(nodes, stack, height, np.int64(BOOL))
-                bodies.append((start, item_type, for_map, for_filter))
-            else:
+            if level == 0:
                 programs[individual] = _result(nodes, stack, height, output_type)
+            else:
+                bodies[known, 0], bodies[known, 1] = start, item_type
+                bodies[known, 2] = _result(nodes, stack, height, np.int64(ANY))
+                bodies[known, 3] = _result(nodes, stack, height, np.int64(BOOL))
+                known += 1
+            level -= 1
     return True

@@ -5,7 +5,7 @@ from pathlib import Path
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Trial
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.synthesis.problems import load_problem
-from dalex_cli.domains.synthesis.psb1 import BENCHMARKS, benchmark_task
+from dalex_cli.domains.synthesis.psb1 import BENCHMARKS
 from dalex_cli.domains.synthesis.settings import SynthesisSettings, TaskEntry
 from dalex_cli.domains.synthesis.tasks import TaskData
 from dalex_cli.errors import InputError
@@ -74,15 +74,10 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
             raise InputError(f"population x longest_genome is over {MOST_FIRST_GENES:,}; lower one")
 
     def warm_up(self, settings: SynthesisSettings) -> None:
-        """Compile the genome compiler."""
-        from dalex_cli.domains.synthesis import evolution  # noqa: F401
-        from dalex_cli.domains.synthesis.expressions import Expressions
-        from dalex_cli.domains.synthesis.genomes import Genomes
+        """Compile the kernels."""
+        from dalex_cli.domains.synthesis.warming import warm_up
 
-        task = benchmark_task("median")
-        Expressions(task.gene_pool(), task.output_type, capacity=1).compile(
-            Genomes.from_lists([[]])
-        )
+        warm_up()
 
     def run(self, trial: Trial[SynthesisSettings, TaskData]) -> Outcome:
         """Evolve one program."""

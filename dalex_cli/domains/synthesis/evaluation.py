@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
-from dalex_cli.domains.synthesis.columns import Column, Columns
+from dalex_cli.domains.synthesis.bits import to_bits
+from dalex_cli.domains.synthesis.calls import CallCache
+from dalex_cli.domains.synthesis.columns import Column
 from dalex_cli.domains.synthesis.compiler import ARGUMENTS, GENE, NONE, USES_ITEM
 from dalex_cli.domains.synthesis.expressions import Expressions
 from dalex_cli.domains.synthesis.functions import FUNCTIONS, Function
 from dalex_cli.domains.synthesis.genes import CALL, CONSTANT, FILTER, INPUT, ITEM, MAP
 from dalex_cli.domains.synthesis.limits import MOST_STEPS
-from dalex_cli.domains.synthesis.scopes import LoopScope, Result, Scope, to_bits
+from dalex_cli.domains.synthesis.scopes import LoopScope, Result, Scope
 
 CACHE_BYTES = 300_000_000
 
@@ -40,7 +42,7 @@ class Evaluator:
         self._keeps_printed = keeps_printed
         self._cache_bytes = cache_bytes
         self._epoch = expressions.epoch
-        self.columns = Columns()
+        self.cache = CallCache()
         self._cases = Scope.of_cases(len(inputs))
 
     def run(self, program: int) -> Result:
@@ -72,17 +74,17 @@ class Evaluator:
             arguments = [self._evaluate(arg, scope) for arg in row[ARGUMENTS:] if arg != NONE]
             result = self._call(entry.meaning, arguments, scope)
         elif entry.kind == CONSTANT:
-            result = Result(self.columns.intern([self._pool.value(row[GENE])]))
+            result = Result(self.cache.intern([self._pool.value(row[GENE])]))
         elif entry.kind == INPUT:
-            result = Result(self.columns.intern(self._inputs[entry.meaning]))
+            result = Result(self.cache.intern(self._inputs[entry.meaning]))
         elif entry.kind == ITEM:
-            result = Result(self.columns.intern(scope.items))
+            result = Result(self.cache.intern(scope.items))
         else:
             result = self._loop(entry.kind, row[ARGUMENTS], row[ARGUMENTS + 1], scope)
 
-        self.columns.weight += _BYTES_A_RESULT
-        if self.columns.weight > self._cache_bytes:
-            self.columns = Columns()
+        self.cache.weight += _BYTES_A_RESULT
+        if self.cache.weight > self._cache_bytes:
+            self.cache = CallCache()
             self._forget_expressions()
         scope.results[node] = result
         return result
@@ -92,15 +94,18 @@ class Evaluator:
         if result.failed == scope.present:
             return scope.lost
         values = [argument.value for argument in arguments]
-        result.value, failed_rows = self.columns.call(function, *values)
-        if failed_rows:
-            result.failed |= scope.cases_of(failed_rows)
-        if function.prints is not None and self._keeps_printed:
-            text, failed_rows = self.columns.call(_TO_STRING, values[function.prints])
+        if function.prints is None:
+            result.value, failed_rows = self.cache.call(function, *values)
+            if failed_rows:
+                result.failed |= scope.cases_of(failed_rows)
+            return result
+        result.value = function.compute(*values)  # one of them, as it is
+        if self._keeps_printed:
+            text, failed_rows = self.cache.call(_TO_STRING, values[function.prints])
             result.failed |= scope.cases_of(failed_rows)
             self._print(result, text, scope)
             if function.ending:
-                self._print(result, self.columns.intern([function.ending]), scope)
+                self._print(result, self.cache.intern([function.ending]), scope)
         return result
 
     def _in_turn(self, parts: list[Result], scope: Scope) -> Result:
@@ -119,7 +124,7 @@ class Evaluator:
         if result.printed is None:
             result.printed = text
         elif result.failed != scope.present:
-            result.printed, failed_rows = self.columns.call(_CONCAT, result.printed, text)
+            result.printed, failed_rows = self.cache.call(_CONCAT, result.printed, text)
             result.failed |= scope.cases_of(failed_rows)
 
     def _loop(self, kind: int, list_node: int, body_node: int, scope: Scope) -> Result:
@@ -130,12 +135,12 @@ class Evaluator:
         inner = scope.loops.get(lists.value)
         if inner is None:
             inner = scope.loops[lists.value] = LoopScope(scope, lists.value)
-            self.columns.weight += _BYTES_A_ROW * (inner.rows + scope.rows)
+            self.cache.weight += _BYTES_A_ROW * (inner.rows + scope.rows)
         body = self._evaluate(body_node, inner) if inner.rows else inner.lost
         steps = inner.steps if body.steps is None else inner.steps + body.steps
-        self.columns.weight += steps.nbytes
+        self.cache.weight += steps.nbytes
 
-        passes = Result(self.columns.intern([[]]), None, body.failed, steps)
+        passes = Result(self.cache.intern([[]]), None, body.failed, steps)
         if body.failed != inner.present:
             passes.value, failed_rows = self._gather(kind, body.value, inner)
             if body.printed is not None:
@@ -157,7 +162,7 @@ class Evaluator:
                 gathered = [list(compress(inner.items[span], values[span])) for span in inner.spans]
             else:
                 gathered = ["".join(values[span]) for span in inner.spans]
-            inner.gathered[kind, column] = self.columns.checked(gathered)
+            inner.gathered[kind, column] = self.cache.checked(gathered)
         return inner.gathered[kind, column]
 
     def _spread(self, result: Result, inner: LoopScope) -> Result:
@@ -170,11 +175,11 @@ class Evaluator:
         )
 
     def _spread_column(self, column: Column, inner: LoopScope) -> Column:
-        if len(column.values) == 1:
+        if column.rows == 1:
             return column
         if column not in inner.spread:
             inner.spread[column] = Column(
                 map(column.values.__getitem__, inner.case_of_row.tolist())
             )
-            self.columns.weight += _BYTES_A_ROW * inner.rows
+            self.cache.weight += _BYTES_A_ROW * inner.rows
         return inner.spread[column]

@@ -1,8 +1,10 @@
 """Code-Building GP, generation by generation."""
 
+import gc
 import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +14,7 @@ from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.downsampling import Downsampler
 from dalex_cli.domains.parents import choose_parents
 from dalex_cli.domains.synthesis.compiler import NONE
-from dalex_cli.domains.synthesis.expressions import Expressions, Tree
+from dalex_cli.domains.synthesis.expressions import Expressions
 from dalex_cli.domains.synthesis.fidelity import Observer
 from dalex_cli.domains.synthesis.genomes import Genomes, random_genomes, umad
 from dalex_cli.domains.synthesis.rendering import expression_source, script_source
@@ -85,7 +87,14 @@ class Evolution:
 
     def run(self) -> Outcome:
         """Evolve, then test the best program and write it out."""
-        history = list(self.generations())
+        history = []
+        with _collector_paused():
+            for row in self.generations():
+                history.append(row)
+                gc.collect(0)  # whatever cycles a selector left
+        return self._conclude(history)
+
+    def _conclude(self, history: list[Row]) -> Outcome:
         problem = self._trial.problem
         genome = Genomes.from_lists([self._champion.genome])
         program = int(self.expressions.compile(genome)[0])
@@ -102,7 +111,7 @@ class Evolution:
         }
         artifacts = {}
         if program != NONE:
-            tree: Tree = simplify(program, self.expressions, [self._scorer, tester])
+            tree = simplify(program, self.expressions, [self._scorer, tester])
             pool = self.expressions.pool
             metrics |= {"program": expression_source(tree, pool), "program_size": tree.size}
             script = script_source(tree, pool, problem, self._champion.error, test_error)
@@ -148,3 +157,15 @@ class Evolution:
             rng=self._variation_rng,
         )
         return {"selection_seconds": seconds, **self._observer.observe(errors, parents, seconds)}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The caches hold no cycles, yet Python would spend a fifth of a run looking for some."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

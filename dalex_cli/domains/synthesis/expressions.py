@@ -43,7 +43,7 @@ class Expressions:
     def compile(self, genomes: Genomes) -> NDArray[np.int64]:
         """Each genome's program, or NONE. The ids hold until the epoch changes."""
         programs = np.empty(len(genomes), dtype=np.int64)
-        scratch = np.empty((4, genomes.lengths.max() + MOST_ARGUMENTS), dtype=np.int64)
+        scratch = np.empty((6, genomes.lengths.max() + MOST_ARGUMENTS), dtype=np.int64)
         while True:
             was_empty = self._slots[-1] == 0
             if compile_genomes(
@@ -54,6 +54,7 @@ class Expressions:
                 self.nodes,
                 self._slots,
                 scratch,
+                self._bodies,
                 programs,
             ):
                 return programs
@@ -71,5 +72,6 @@ class Expressions:
     def _start_afresh(self, capacity: int) -> None:
         self.epoch += 1
         self.nodes = np.empty((capacity, NODE_WIDTH), dtype=np.int64)
+        self._bodies = np.empty((capacity, 4), dtype=np.int64)
         self._slots = np.full(2 * capacity + 1, NONE, dtype=np.int64)
         self._slots[-1] = 0

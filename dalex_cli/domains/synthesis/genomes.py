@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dalex_cli.domains.synthesis.columns import running_totals
 from dalex_cli.domains.synthesis.genes import GenePool
 from dalex_cli.domains.synthesis.limits import MOST_GENES
 
@@ -23,7 +24,7 @@ class Genomes:
     def from_lists(cls, genomes: Sequence[Sequence[int]]) -> Self:
         """The given genomes, end to end."""
         genes = np.fromiter(chain.from_iterable(genomes), dtype=np.int64)
-        return cls(genes, _bounds(np.array([len(genome) for genome in genomes])))
+        return cls(genes, running_totals(np.array([len(genome) for genome in genomes])))
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -41,7 +42,7 @@ def random_genomes(
     pool: GenePool, count: int, *, shortest: int, longest: int, rng: np.random.Generator
 ) -> Genomes:
     """`count` genomes, their lengths uniform from `shortest` to `longest`."""
-    bounds = _bounds(rng.integers(shortest, longest, count, endpoint=True))
+    bounds = running_totals(rng.integers(shortest, longest, count, endpoint=True))
     return Genomes(pool.draw(bounds[-1], rng), bounds)
 
 
@@ -60,13 +61,13 @@ def umad(
     survival = 1 / (1 + addition_rate)
     # A site is a parent's gene, or the end of its genome.
     site_counts = genomes.lengths[parents] + 1
-    sites = _bounds(site_counts)
+    sites = running_totals(site_counts)
     sources = np.arange(sites[-1]) + np.repeat(genomes.bounds[parents] - sites[:-1], site_counts)
     added = rng.random(sites[-1]) < addition_rate * survival
     kept = rng.random(sites[-1]) < survival
     kept[sites[1:] - 1] = False
 
-    places = _bounds(added.astype(np.int64) + kept)
+    places = running_totals(added.astype(np.int64) + kept)
     genes = np.empty(places[-1], dtype=np.int64)
     genes[places[:-1][added]] = pool.draw(int(added.sum()), rng)
     genes[places[1:][kept] - 1] = genomes.genes[sources[kept]]
@@ -77,9 +78,3 @@ def _cut_to_limit(genomes: Genomes) -> Genomes:
     if genomes.lengths.max() <= MOST_GENES:
         return genomes
     return Genomes.from_lists([genomes[index][:MOST_GENES] for index in range(len(genomes))])
-
-
-def _bounds(lengths: NDArray[np.int64]) -> NDArray[np.int64]:
-    bounds = np.zeros(len(lengths) + 1, dtype=np.int64)
-    np.cumsum(lengths, out=bounds[1:])
-    return bounds

@@ -1,5 +1,6 @@
 """What an evolved program may not exceed. Limits count sizes, so runs stay repeatable."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,21 +18,22 @@ class LimitError(ArithmeticError):
     """A call would pass a limit. Like any other failure, it costs that case the penalty."""
 
 
-def size(value: str | list) -> int:
-    """The characters of a string, or the items of a list plus the sizes of those items."""
-    if isinstance(value, list) and value and isinstance(value[0], str | list):
-        return len(value) + sum(map(size, value))
-    return len(value)
-
-
 def oversized(values: Sequence[Any]) -> list[int]:
     """The positions of the values beyond the limits. All are numbers, strings or lists alike."""
-    if isinstance(values[0], str):
-        extents, limit = list(map(len, values)), float(LARGEST_SIZE)
-    elif isinstance(values[0], list):
-        extents, limit = list(map(size, values)), float(LARGEST_SIZE)
+    if isinstance(values[0], str | list):
+        extents, limit = _sizes(values), float(LARGEST_SIZE)
     else:
         extents, limit = list(map(abs, values)), LARGEST_NUMBER
     if max(extents) <= limit:
         return []
     return [position for position, extent in enumerate(extents) if extent > limit]
+
+
+def _sizes(values: Sequence[Any]) -> list[int]:
+    """The characters of each string, or the items of each list plus the sizes of those items."""
+    filled = next(filter(None, values), None)
+    if not isinstance(filled, list) or not isinstance(filled[0], str | list):
+        return list(map(len, values))
+    if isinstance(filled[0], str):
+        return list(map(operator.add, map(len, values), map(len, map("".join, values))))
+    return [len(items) + sum(_sizes(items)) for items in values]

@@ -1,72 +1,104 @@
-"""Error functions: each compares what a program gave on one case with what was expected."""
+"""Error functions: each compares what a program gave on all cases with what was expected."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from rapidfuzz.distance import DamerauLevenshtein
+from rapidfuzz.process import cpdist
+
+from dalex_cli.domains.synthesis.columns import Column, Numbers
+from dalex_cli.domains.synthesis.static_types import BOOL
 
 PENALTY = 100_000.0
 DECIMALS = 4
 
 
 class Measure(NamedTuple):
-    """One error for each case, of the returned value or of the printed text."""
+    """One error for each case, of the returned values or of the printed texts."""
 
-    error: Callable[[Any, Any], float]
+    errors: Callable[[Column, Column], ArrayLike]
     printed: bool = False
 
 
-def not_boolean(actual: Any, expected: bool) -> float:
+def not_boolean(actual: Column, expected: Column) -> ArrayLike:
     """1 unless the value really is True or False."""
-    return type(actual) is not bool
+    if isinstance(actual, Numbers):
+        return actual.kinds != BOOL
+    return _flags([type(value) is not bool for value in actual.values])
 
 
-def wrong_truth(actual: Any, expected: bool) -> float:
+def wrong_truth(actual: Column, expected: Column) -> ArrayLike:
     """1 if the value's truthiness is wrong."""
-    return bool(actual) is not expected
+    return _truth(actual) != _truth(expected.packed or expected)
 
 
-def unequal(actual: Any, expected: Any) -> float:
+def unequal(actual: Column, expected: Column) -> ArrayLike:
     """1 if the two differ."""
-    return actual != expected
+    return _flags(map(operator.ne, actual.stream(), expected.values))
 
 
-def difference(actual: float, expected: float) -> float:
+def difference(actual: Column, expected: Column) -> ArrayLike:
     """The absolute difference."""
-    return abs(actual - expected)
+    return [*map(abs, map(operator.sub, actual.stream(), expected.values))]
 
 
-def rounded_difference(actual: float, expected: float) -> float:
+def rounded_difference(actual: Column, expected: Column) -> ArrayLike:
     """The absolute difference after rounding both numbers."""
-    return abs(round(actual, DECIMALS) - round(expected, DECIMALS))
+    return np.abs(_rounded(actual) - _rounded(expected.packed or expected))
 
 
-def edit_distance(actual: str | list, expected: str | list) -> float:
-    """The unrestricted Damerau-Levenshtein distance between two strings or flat lists."""
-    if actual == expected:
-        return 0
-    # rapidfuzz compares list items by their hashes, which unequal numbers can share.
-    return DamerauLevenshtein.distance(actual, expected) or 1
+def edit_distance(actual: Column, expected: Column) -> ArrayLike:
+    """The unrestricted Damerau-Levenshtein distance between strings or flat lists."""
+    return _distances(actual.listed(expected.rows), expected.values)
 
 
-def rounded_edit_distance(actual: list, expected: list) -> float:
+def rounded_edit_distance(actual: Column, expected: Column) -> ArrayLike:
     """The edit distance between lists of floats or of lists, with every number rounded."""
-    return edit_distance([*map(_hashable, actual)], [*map(_hashable, expected)])
+    return _distances(_hashable(actual.listed(expected.rows)), _hashable(expected.values))
 
 
-def prefix_distance(actual: str, expected: str) -> float:
+def prefix_distance(actual: Column, expected: Column) -> ArrayLike:
     """The edit distance between the first ten characters of each text."""
-    return edit_distance(actual[:10], expected[:10])
+    prefixes = [text[:10] for text in actual.listed(expected.rows)]
+    return _distances(prefixes, [text[:10] for text in expected.values])
 
 
-def escaped_distance(actual: str, expected: str) -> float:
+def escaped_distance(actual: Column, expected: Column) -> ArrayLike:
     """The edit distance with each newline written as two characters; 0 only for equal texts."""
-    if actual == expected:
-        return 0
-    return edit_distance(actual.replace("\n", r"\n"), expected.replace("\n", r"\n")) or 1
+    escaped = [_escaped(column.listed(expected.rows)) for column in (actual, expected)]
+    distances = cpdist(*escaped, scorer=DamerauLevenshtein.distance)
+    return np.maximum(distances, unequal(actual, expected))
 
 
-def _hashable(item: Any) -> Any:
-    if isinstance(item, list):
-        return tuple(map(_hashable, item))
-    return item if isinstance(item, str) else round(item, DECIMALS)
+def _escaped(texts: Sequence[str]) -> list[str]:
+    return [text.replace("\n", r"\n") if "\n" in text else text for text in texts]
+
+
+def _distances(actual: Sequence[Any], expected: Sequence[Any]) -> list[int]:
+    # rapidfuzz compares list items by their hashes, which unequal numbers can share.
+    distance = DamerauLevenshtein.distance
+    return [0 if a == b else distance(a, b) or 1 for a, b in zip(actual, expected, strict=True)]
+
+
+def _flags(flags: Any) -> NDArray[np.bool_]:
+    return np.frombuffer(bytes(flags), dtype=bool)
+
+
+def _truth(column: Column) -> NDArray[np.bool_]:
+    if isinstance(column, Numbers):
+        return column.array != 0
+    return _flags(map(operator.truth, column.values))
+
+
+def _rounded(column: Column) -> NDArray[np.float64]:
+    array = column.array if isinstance(column, Numbers) else column.values
+    return np.asarray(array, dtype=float).round(DECIMALS)
+
+
+def _hashable(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return tuple(map(_hashable, value))
+    return value if isinstance(value, str) else round(value, DECIMALS)

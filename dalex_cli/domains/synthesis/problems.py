@@ -62,7 +62,7 @@ def _checksum(data: TaskData) -> str:
     task = data.task
     return checksum(
         [task.input_types, task.return_type, task.returned, task.printed],
-        [(measure.error.__name__, measure.printed) for measure in task.measures],
+        [(measure.errors.__name__, measure.printed) for measure in task.measures],
         [task.constants, task.standard_constants],
         [data.train_cases, data.test_cases, data.generator, data.tests_edge],
         *(data.edge, data.pool, data.test_pool),

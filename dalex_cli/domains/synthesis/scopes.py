@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.synthesis.columns import EVERY_ROW, NOTHING, Column
+from dalex_cli.domains.synthesis.bits import EVERY_ROW, from_bits, to_bits
+from dalex_cli.domains.synthesis.columns import NOTHING, Column
 from dalex_cli.domains.synthesis.limits import MOST_STEPS
 
 ROWS_AT_ONCE = 20_000
@@ -78,14 +79,3 @@ class LoopScope(Scope):
         chosen = np.zeros(len(self.rows_a_case), dtype=bool)
         chosen[self.case_of_row[from_bits(rows, self.rows)]] = True
         return to_bits(chosen)
-
-
-def to_bits(flags: NDArray[np.bool_]) -> int:
-    """The integer whose bit `i` is `flags[i]`."""
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def from_bits(bits: int, count: int) -> NDArray[np.bool_]:
-    """The lowest `count` bits of an integer."""
-    packed = np.frombuffer(bits.to_bytes((count + 7) // 8, "little"), dtype=np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little").view(bool)

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.data.psb import Case
+from dalex_cli.domains.synthesis.bits import from_bits
 from dalex_cli.domains.synthesis.columns import Column
 from dalex_cli.domains.synthesis.evaluation import CACHE_BYTES, Evaluator
 from dalex_cli.domains.synthesis.expressions import Expressions
 from dalex_cli.domains.synthesis.measures import PENALTY
-from dalex_cli.domains.synthesis.scopes import Result, TooManyRowsError, from_bits
+from dalex_cli.domains.synthesis.scopes import Result, TooManyRowsError
 from dalex_cli.domains.synthesis.tasks import Task
 
 Errors = NDArray[np.float64]
@@ -34,7 +35,7 @@ class Scorer:
         self._cases = cases
         self._cache_bytes = cache_bytes
         self._expected = [
-            [task.expected(case, printed=measure.printed) for case in cases]
+            Column(task.expected(case, printed=measure.printed) for case in cases)
             for measure in task.measures
         ]
         self._evaluator = Evaluator(
@@ -55,10 +56,10 @@ class Scorer:
             for measure in self._task.measures
         ]
         key = (result.failed, *outputs)
-        errors = self._evaluator.columns.scores.get(key)
+        errors = self._evaluator.cache.scores.get(key)
         if errors is None:
             errors = self._measure(result, outputs)
-            self._evaluator.columns.remember(key, errors)
+            self._evaluator.cache.remember(key, errors)
         return errors
 
     def _measure(self, result: Result, outputs: list[Column]) -> Errors:
@@ -72,11 +73,11 @@ class Scorer:
 
     def _measure_output(self, index: int, output: Column) -> Errors:
         key = ("measure", index, output)
-        errors = self._evaluator.columns.scores.get(key)
+        errors = self._evaluator.cache.scores.get(key)
         if errors is None:
-            each = map(self._task.measures[index].error, output.stream(), self._expected[index])
-            errors = np.array(list(each), dtype=float)
-            self._evaluator.columns.remember(key, errors)
+            measure = self._task.measures[index]
+            errors = np.asarray(measure.errors(output, self._expected[index]), dtype=float)
+            self._evaluator.cache.remember(key, errors)
         return errors
 
     def _errors_by_halves(self, program: int) -> Errors:

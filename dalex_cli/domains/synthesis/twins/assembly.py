@@ -1,0 +1,82 @@
+"""Building packed columns out of parts of others."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.domains.synthesis.columns import Ints, Lists, Numbers, Texts, running_totals
+from dalex_cli.domains.synthesis.limits import LARGEST_SIZE
+from dalex_cli.domains.synthesis.twins import kernels
+
+
+class Partial(NamedTuple):
+    """A column of which some rows may have failed."""
+
+    column: Texts
+    failed: NDArray[np.bool_]
+
+
+def assemble(codes: NDArray[np.uint8], *pieces: tuple[Any, Any], times: Any = 1) -> Partial:
+    """Rows made of pieces of `codes`, each given by firsts and lengths. Too long a row fails."""
+    rows = np.broadcast(times, *(array for piece in pieces for array in piece)).size
+    firsts, lengths = np.empty((2, len(pieces), rows), dtype=np.int64)
+    for index, piece in enumerate(pieces):
+        firsts[index], lengths[index] = piece
+    totals = lengths.sum(axis=0) * times
+    failed = totals > LARGEST_SIZE
+    kept = (totals > 0) & ~failed
+    totals *= kept
+    out = np.zeros(rows + totals.sum(), dtype=np.uint8)
+    kernels.assemble(codes, firsts, lengths, kept * times, out)
+    return Partial(texts_of(out, totals), failed)
+
+
+def texts_of(codes: NDArray[np.uint8], lengths: Ints) -> Texts:
+    """The column of these codes, spared the search for where its strings end."""
+    texts = Texts(codes.tobytes(), len(lengths))
+    texts.lengths, texts.starts = lengths, running_totals(lengths + 1)
+    return texts
+
+
+def ranges(firsts: Ints, lengths: Ints) -> Ints:
+    """The positions in each range, one range after another."""
+    totals = running_totals(lengths)
+    return np.arange(totals[-1]) + np.repeat(firsts - totals[:-1], lengths)
+
+
+def take(column: Any, rows: Ints) -> Any:
+    """The packed column of some of a packed column's rows, or None if they cannot be packed."""
+    if len(rows) == 0:
+        return None
+    if isinstance(column, Numbers):
+        kinds = column.kinds if isinstance(column.kinds, int) else column.kinds[rows]
+        return Numbers.of(column.array[rows], kinds)
+    if isinstance(column, Texts):
+        return assemble(column.codes, (column.starts[rows], column.lengths[rows])).column
+    items = take(column.items, ranges(column.starts[rows], column.lengths[rows]))
+    return items and Lists(items, column.lengths[rows])
+
+
+def stack(a: Any, b: Any) -> Any:
+    """The rows of `a`, then those of `b`, which is packed in the same way."""
+    if isinstance(a, Numbers):
+        kinds = [np.broadcast_to(part.kinds, part.rows) for part in (a, b)]
+        return Numbers.of(np.concatenate([a.array, b.array]), np.concatenate(kinds))
+    if isinstance(a, Texts):
+        return Texts(a.buffer + b.buffer, a.rows + b.rows)
+    return Lists(stack(a.items, b.items), np.concatenate([a.lengths, b.lengths]))
+
+
+def join(separator: Texts, lists: Lists) -> Partial:
+    """Each list of strings joined. Too long a row fails."""
+    items: Any = lists.items
+    characters = np.diff(items.starts[lists.starts]) - lists.lengths
+    totals = characters + np.maximum(lists.lengths - 1, 0) * separator.lengths
+    failed = totals > LARGEST_SIZE
+    totals[failed] = 0
+    out = np.zeros(len(totals) + totals.sum(), dtype=np.uint8)
+    kernels.join(
+        separator.codes, separator.starts, items.codes, items.starts, lists.starts, failed, out
+    )
+    return Partial(texts_of(out, totals), failed)

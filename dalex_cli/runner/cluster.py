@@ -25,6 +25,10 @@ from dalex_cli.runner.supervision import WorkerPool
 from dalex_cli.runner.tasks import CHECKPOINT, Attempt, ProblemKey, StepListener, Steps, Task
 
 _SECONDS_BETWEEN_REPORTS = 1.0
+_IDLE_SECONDS = 5.0
+
+_pools: dict[str, WorkerPool] = {}
+"""On a Dask worker, by sweep: a new sweep must not meet modules that an earlier one imported."""
 
 
 class ClusterFanOut:
@@ -162,12 +166,9 @@ def _perform(task: Task, problem: Problem, sweep: str) -> Attempt:
     return attempt
 
 
-_pools: dict[str, WorkerPool] = {}
-
-
 def _pool(sweep: str) -> WorkerPool:
-    """Each sweep has its own processes, which so import a user's selector as it now is."""
-    return _pools.setdefault(sweep, WorkerPool())
+    """Nobody tells a Dask worker that a sweep is over, so its processes end once they are idle."""
+    return _pools.setdefault(sweep, WorkerPool(idle_seconds=_IDLE_SECONDS))
 
 
 def _checkpoint(run_id: str) -> Path | None:

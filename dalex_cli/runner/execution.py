@@ -54,8 +54,8 @@ def execute(
         reused = len(runs) - len(pending)
         progress = Progress(
             plan.manifest.name,
+            [run.key for run in pending],
             step=plan.manifest.step,
-            total=len(runs),
             reused=reused,
             console=Console(stderr=True),
         )
@@ -64,7 +64,7 @@ def execute(
         progress.say(f"{store.folder}: {len(pending)} of {len(runs)} runs to do.")
         try:
             failed = _carry_out(plan, pending, store, progress, jobs, scheduler) if pending else 0
-        except (KeyboardInterrupt, InputError):
+        except (KeyboardInterrupt, InputError, OSError):
             with suppress(InputError):  # the first trouble is the one to tell
                 _collect(store)
             raise

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from datetime import timedelta
 
@@ -12,12 +12,12 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from dalex_cli.runner.records import RunRecord
+from dalex_cli.runner.records import RunKey, RunRecord
 from dalex_cli.runner.tasks import Steps
 
 _MOST_RUNS_SHOWN = 12
 _SECONDS_BETWEEN_PLAIN_LINES = 60.0
-_BAR_WIDTH = 16
+_BAR_WIDTH = 12
 
 
 class Progress:
@@ -26,16 +26,17 @@ class Progress:
     def __init__(
         self,
         name: str,
+        pending: Sequence[RunKey],
         *,
         step: str,
-        total: int,
         reused: int,
         console: Console,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._name = name
         self._step = step
-        self._total = total
+        self._keys = {key.run_id: key for key in pending}
+        self._total = reused + len(pending)
         self._reused = reused
         self._console = console
         self._clock = clock
@@ -79,7 +80,8 @@ class Progress:
         """Note that a run's worker died, and that the run will have a second try."""
         with self._lock:
             self._running.pop(record.run_id, None)
-        self.say(f"{record.run_id} stopped: {record.error}. It will be tried once more.", "yellow")
+        title = self._title(record.run_id)
+        self.say(f"{title} stopped: {record.error}. It will be tried once more.", "yellow")
 
     def finish(self, record: RunRecord) -> None:
         """Note that a run is over, and show a failure at once."""
@@ -88,11 +90,17 @@ class Progress:
             self._ended.add(record.run_id)
             self._failed += record.status == "failed"
         prefix = "" if self._console.is_interactive else f"[{self._status()}] "
+        title = self._title(record.run_id)
         if record.status == "failed":
             cause = (record.error or "").partition("\n")[0]
-            self.say(f"{prefix}{record.run_id} failed: {cause}", "red")
+            self.say(f"{prefix}{title} failed: {cause} (runs/{record.run_id}.json)", "red")
         elif prefix:
-            self.say(f"{prefix}{record.run_id} ok in {record.seconds:.1f} s")
+            self.say(f"{prefix}{title} ok in {record.seconds:.1f} s")
+
+    def _title(self, run_id: str) -> str:
+        key = self._keys[run_id]
+        swept = [f"{name}={value}" for name, value in key.swept.items()]
+        return " ".join([key.problem, key.selector, *swept, f"r{key.replicate}"])
 
     def _status(self) -> str:
         parts = [f"{self._reused + len(self._ended)}/{self._total} runs"]
@@ -114,7 +122,8 @@ class Progress:
 
     def _shown(self) -> list[tuple[str, Steps]]:
         with self._lock:
-            return list(self._running.items())[:_MOST_RUNS_SHOWN]
+            shown = list(self._running.items())[:_MOST_RUNS_SHOWN]
+        return [(self._title(run_id), steps) for run_id, steps in shown]
 
     def _position(self, steps: Steps) -> str:
         return f"{self._step} {steps.done}/{steps.total}" if steps.total else "starting"
@@ -126,8 +135,8 @@ class Progress:
         else:
             headline = _bar(self._reused + len(self._ended), self._total), self._status()
         grid.add_row(Text(self._name, "bold", no_wrap=True), *headline)
-        for run_id, steps in self._shown():
-            name = Text(f"  {run_id}", "dim", no_wrap=True)
+        for title, steps in self._shown():
+            name = Text(f"  {title}", "dim", no_wrap=True)
             grid.add_row(name, _bar(steps.done, steps.total or None), self._position(steps))
         if (hidden := len(self._running) - _MOST_RUNS_SHOWN) > 0:
             grid.add_row(Text(f"  and {hidden} more", "dim"))

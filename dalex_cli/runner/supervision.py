@@ -26,7 +26,6 @@ from dalex_cli.runner.tasks import Attempt, ProblemKey, StepListener, Steps, Tas
 from dalex_cli.runner.worker import WarmUp
 
 _POLL_SECONDS = 0.1
-_IDLE_SECONDS = 5.0
 
 # Ctrl-C reaches the whole process group, and is the driver's to deal with.
 _PROGRAM = (
@@ -148,9 +147,10 @@ class _Worker:
 
 
 class WorkerPool:
-    """Lends each calling thread a worker, starting one when none is idle."""
+    """Lends each calling thread a worker, starting one when none is idle. Long idle ones end."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, idle_seconds: float = 60.0) -> None:
+        self._idle_seconds = idle_seconds
         self._lock = threading.Lock()
         self._workers: set[_Worker] = set()
         self._idle: dict[_Worker, threading.Timer] = {}
@@ -213,8 +213,7 @@ class WorkerPool:
             return worker
 
     def _give_back(self, worker: _Worker) -> None:
-        """Idle workers retire, for a Dask worker is never told that its driver was killed."""
-        timer = threading.Timer(_IDLE_SECONDS, self._retire, [worker])
+        timer = threading.Timer(self._idle_seconds, self._retire, [worker])
         timer.daemon = True
         with self._lock:
             self._idle[worker] = timer

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 
 from dalex_cli.errors import InputError
 from dalex_cli.runner.execution import Tally, execute
+from dalex_cli.runner.planning import plan_experiment
 from dalex_cli.runner.progress import Progress
 from dalex_cli.runner.store import read_results
 from tests.runner.execution.driver import (
@@ -37,7 +39,7 @@ class Cluster:
         self._environment = {
             **os.environ,
             **configuration,
-            "PYTHONPATH": os.pathsep.join([str(ROOT), *sys.path]),
+            "PYTHONPATH": str(ROOT),
             "XDG_CACHE_HOME": str(folder / "cache"),
             "DASK_TEMPORARY_DIRECTORY": str(folder),
             "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
@@ -108,6 +110,37 @@ def test_results_equal_local_ones_though_a_worker_is_killed(
     assert not list(tmp_path.rglob("*.checkpoint"))
     assert "Traceback" not in driver.log
     wait_for(lambda: not any(map(is_running, signed(gate))))
+
+
+def test_a_real_spec_needs_none_of_its_files_on_the_workers(start_cluster, tmp_path):
+    cluster = start_cluster()
+    cluster.add_worker()
+    files = tmp_path / "files"
+    files.mkdir()
+    rows = "".join(f"{x},{x % 7},{x * x + x % 7}\n" for x in range(40))
+    (files / "table.csv").write_text(f"a,b,y\n{rows}")
+    (files / "blind.py").write_text(
+        "class Blind:\n"
+        "    def select(self, errors, n, rng):\n"
+        "        return rng.integers(len(errors), size=n)\n"
+    )
+    (files / "real.yaml").write_text(
+        "domain: regression\n"
+        "problems: [{name: mine, file: table.csv, target: y}]\n"
+        "selectors: [dalex, 'blind:Blind']\n"
+        "replicates: 2\n"
+        "settings: {population: 50, generations: 5}\n"
+    )
+    plan = plan_experiment(files / "real.yaml")
+    shutil.rmtree(files)
+
+    def metrics(out, **options):
+        assert execute(plan, out, **options) == Tally(ran=4, reused=0, failed=0)
+        return [record.metrics for record in read_results(out / "real").records]
+
+    assert metrics(tmp_path / "here", jobs=1) == metrics(
+        tmp_path / "there", scheduler=cluster.address
+    )
 
 
 def test_failing_runs_cost_the_cluster_no_worker(start_cluster, tmp_path, gate):

@@ -31,10 +31,9 @@ def test_each_failure_is_shown_and_recorded_while_the_others_go_on(start_driver,
     driver = start_driver(toy_plan(*selectors), tmp_path, jobs=1)
     wait_for(lambda: signed(gate))
     assert (
-        "near-raising-0-g3 failed: ZeroDivisionError: no [bold]parents[/] in \\udcff\n"
-        in driver.log
+        "near raising r0 failed: ZeroDivisionError: no [bold]parents[/] in \\udcff (" in driver.log
     )
-    assert "near-exiting-0-g3 failed: SystemExit: 3\n" in driver.log
+    assert "near exiting r0 failed: SystemExit: 3 (runs/near-exiting-0-g3.json)\n" in driver.log
     assert "in misbehave" in errors(tmp_path)["raising"]
     (gate / "open").touch()
     assert driver.status() == 1
@@ -65,7 +64,7 @@ def test_a_run_that_kills_its_worker_disturbs_no_other(start_driver, tmp_path, g
     deaths.mkdir()
     plan = toy_plan(selector("Gated", folder=str(gate)), selector("Dying", folder=str(deaths)))
     driver = start_driver(plan, tmp_path, jobs=2)
-    wait_for(lambda: signed(gate) and "dying-0-g3 stopped: its worker was killed" in driver.log)
+    wait_for(lambda: signed(gate) and "dying r0 stopped: its worker was killed" in driver.log)
     assert len(signed(deaths)) == 1  # the second try waits until it can run alone
     (gate / "open").touch()
     assert driver.status() == 1

@@ -15,24 +15,26 @@ from tests.runner.execution.toy import selector, toy_plan
 
 
 def test_plain_lines_give_runs_done_steps_and_time_left():
-    plan = toy_plan(selector("Steady"))
+    plan = toy_plan(selector("Steady"), replicates=5)
+    keys = [key.model_copy(update={"swept": {"rate": 0.5}}) for key in plan.manifest.runs]
     failure = Task.of(plan.runs[0], plan, None).failed("OSError: no\n\nTraceback", 20.0).record
     now, screen = 0.0, io.StringIO()
     console = Console(file=screen, force_terminal=False, force_interactive=False, width=20)
     progress = Progress(
-        "sweep", step="iteration", total=10, reused=5, console=console, clock=lambda: now
+        "sweep", keys, step="iteration", reused=5, console=console, clock=lambda: now
     )
     now = 30.0  # compiling, which says nothing about the pace
     progress.advance(failure.run_id, Steps(0, 0))
     now = 50.0
     progress.finish(failure)
     progress.advance(failure.run_id, Steps(1, 3))  # stale news
-    progress.advance("slow", Steps(10, 100))
+    progress.advance(keys[1].run_id, Steps(10, 100))
     now = 120.0
-    progress.advance("slow", Steps(50, 100))
+    progress.advance(keys[1].run_id, Steps(50, 100))
     assert screen.getvalue().splitlines() == [
-        "[6/10 runs, 1 failed, 0:01:20 left] near-steady-0-g3 failed: OSError: no",
-        "[6/10 runs, 1 failed, 0:03:30 left] running slow iteration 50/100",
+        "[6/10 runs, 1 failed, 0:01:20 left] near steady rate=0.5 r0 failed: OSError: no "
+        "(runs/near-steady-0-g3.json)",
+        "[6/10 runs, 1 failed, 0:03:30 left] running near steady rate=0.5 r1 iteration 50/100",
     ]
 
 
@@ -49,7 +51,7 @@ def test_a_terminal_shows_the_running_runs_and_gets_its_cursor_back(start_driver
                 written.extend(chunk)
         return re.sub(r"\x1b\[[0-9;?]*[A-Za-z]", "", written.decode(errors="replace"))
 
-    wait_for(lambda: re.search(r"near-gated-0-g3 .* generation 0/3", text()))
+    wait_for(lambda: re.search(r"near gated r0 .* generation 0/3", text()))
     assert re.search(r"sweep .* 1/2 runs, 1 failed, \d:\d\d:\d\d left", text())
     assert "failed: ZeroDivisionError: no [bold]parents[/]" in text()
     (gate / "open").touch()

@@ -6,8 +6,8 @@ introduction: >-
   Each claim of "DALex: Lexicase-like Selection via Diverse Aggregation" (Ni, Ding and Spector),
   judged on the stored runs. The paper timed interpreted lexicase loops against a matrix product,
   whereas every selector here is compiled, so a verdict on speed is about these implementations.
-  A ratio is the first selector's value over the second's; under 1, the first is faster or
-  smaller. Success counts are in the order of the rows that each claim has further down.
+  Runs are counted for one problem and selector, out of those of the full spec. Success counts are
+  in the order of the rows that each claim has further down.
 
 sections:
   - title: Table 1, full data

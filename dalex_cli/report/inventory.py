@@ -34,8 +34,7 @@ def gap_tables(experiment: Experiment) -> list[Table]:
             unfinished.append([group[0].label, group[1], *map(str, counts)])
     by_cause = defaultdict(list)
     for run in experiment.failed:
-        lines = (run.record.error or "").strip().splitlines() or ["No cause was recorded."]
-        cause = lines[-1] if lines[0].startswith("Traceback") else lines[0]
+        cause, _, _traceback = (run.record.error or "No cause was recorded.").partition("\n")
         by_cause[formatting.shortened(cause, 400)].append(run.record.run_id)
     tables = [
         _listing(

@@ -62,7 +62,7 @@ def _overall(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
     metrics = [*experiment.outcomes, experiment.seconds, experiment.selection_per_step]
     overall = [each.across_problems for each in metrics if each.across_problems.values]
     problems = max((len(values) for each in overall for values in each.values.values()), default=0)
-    enough = problems >= _LEAST_PROBLEMS_FOR_A_FIGURE
+    enough = problems >= _LEAST_PROBLEMS_FOR_A_FIGURE and len(experiment.selectors) > 1
     return Section(
         "Across problems",
         f"Over the {problems} problems on which every selector has a finished run.",

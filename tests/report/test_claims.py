@@ -8,6 +8,7 @@ from markdown_it import MarkdownIt
 from dalex_cli.domains.contract import Fidelity
 from dalex_cli.errors import InputError
 from dalex_cli.report import write_comparison
+from dalex_cli.report.claims import wording
 from dalex_cli.report.claims.schema import Section
 from dalex_cli.report.claims.verdicts import Verdict
 from dalex_cli.report.claims.writing import judge_section
@@ -100,6 +101,7 @@ def test_a_ratio_is_taken_seed_by_seed(judged):
     ratio = finding.evidence.quantity
     assert (ratio.value, ratio.low, ratio.high) == pytest.approx((3, 3, 3))
     assert finding.verdict is FAILS
+    assert re.fullmatch(r"takes 3.* as long", wording.ours(judged(runs, faster)))
 
 
 @pytest.mark.parametrize(
@@ -141,6 +143,10 @@ def test_across_problems_the_problem_is_the_unit(judged, problems, replicates, v
     runs = [each for p in range(problems) for each in shifted([1 + p] * replicates, str(p))]
     judgement = judged(runs, BETTER | {"across_problems": True}, problems=list("0123456"))
     assert (judgement.verdict, judgement.departures) == (verdict, [f"{problems} of 7 problems"])
+    protocol = Section(**section(BETTER)).protocol
+    assert (
+        wording.scale(judgement, protocol) == f"{replicates} of 100 runs; {problems} of 7 problems"
+    )
 
 
 @pytest.mark.parametrize(("draws", "verdict"), [(50, HOLDS), (5, OPEN)])

@@ -30,6 +30,7 @@ def test_a_long_curve_is_thinned_but_keeps_its_ends():
     [
         ([0.7, 0.72, 0.71], "linear"),
         ([0.01, 0.6, 0.8, 0.9], "linear"),
+        ([-1e-5, -1e-5, 0.02, -0.1, 0.4], "linear"),
         ([0.0, 0.0], "linear"),
         ([5.0], "linear"),
         ([1e-4, 1e-3, 0.3], "log"),

@@ -28,6 +28,8 @@ class Evidence:
     ours: str = ""
     quantity: Estimate | None = None
     """None if it was not measured."""
+    runs: tuple[int, ...] = ()
+    """Across problems, the number of runs behind each value."""
     rates_p: float | None = None
     """If the quantity is a difference of success rates, the paper's test of it."""
     departures: tuple[str, ...] = ()
@@ -114,18 +116,17 @@ class _Case:
         if measurements is None or not found:
             return blank
         together = Condition(None)
+        estimates = {s: [measurements.estimates[each, s] for each in found] for s in self.labels}
         values = {
-            (together, label): {
-                position: measurements.estimates[condition, label].value
-                for position, condition in enumerate(found)
-            }
-            for label in self.labels
+            (together, label): {position: each.value for position, each in enumerate(own)}
+            for label, own in estimates.items()
         }
+        runs = tuple(each.n for own in estimates.values() for each in own)
         departures = [each for own in found.values() for each in own]
         if len(found) < wanted:
             departures.append(f"{len(found)} of {wanted} problems")
         return self._measured(
-            replace(blank, departures=tuple(dict.fromkeys(departures))),
+            replace(blank, runs=runs, departures=tuple(dict.fromkeys(departures))),
             replace(measurements, statistic="median", values=values),
             together,
         )

@@ -55,28 +55,36 @@ def ours(judgement: Judgement) -> str:
         return "not measured"
     if claim.successes:
         return ", ".join(finding.evidence.ours or ABSENT for finding in findings)
-    name = f"{quantity_name(claim).lower()} " if claim.against else ""
-    if len(findings) == 1:
-        return name + quantity(claim, findings[0])
-    return name + " to ".join(dict.fromkeys(_amount(claim, f(values)) for f in (min, max)))
+    extremes = dict.fromkeys(_amount(claim, value) for value in (min(values), max(values)))
+    amounts = quantity(claim, findings[0]) if len(findings) == 1 else " to ".join(extremes)
+    if claim.ratio:
+        # A bare ratio of times is too easily read as a speed-up.
+        return f"takes {amounts} as long" if "seconds" in claim.metric else f"{amounts} as large"
+    return f"difference {amounts}" if claim.against else amounts
 
 
 def scale(judgement: Judgement, protocol: Protocol) -> str:
     """How much was run, and how it differed from the protocol."""
-    evidence = [each.evidence for each in judgement.findings if each.evidence.quantity]
-    if not evidence:
+    evidence = [finding.evidence for finding in judgement.findings]
+    sizes = [n for each in evidence if each.quantity for n in each.runs or [each.quantity.n]]
+    if not sizes:
         return ABSENT
-    sizes = [each.quantity.n for each in evidence if each.quantity]
     size = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else str(sizes[0])
-    if judgement.claim.across_problems:
-        parts = [f"{size} problems" if size != "1" else "1 problem"]
-    else:
-        parts = [f"{size} of {counted(protocol.replicates, 'run')}"]
-        measured = {each.problem for each in evidence}
-        claimed = {finding.evidence.problem for finding in judgement.findings}
-        if measured != claimed:
-            parts.append(f"{len(measured)} of {len(claimed)} problems")
+    parts = [f"{size} of {counted(protocol.replicates, 'run')}"]
+    claimed = {each.problem for each in evidence}
+    measured = {each.problem for each in evidence if each.quantity}
+    if measured != claimed:
+        parts.append(f"{len(measured)} of {len(claimed)} problems")
     return "; ".join([*parts, *judgement.departures])
+
+
+def rows(judgement: Judgement) -> str:
+    """How a claim's rows came out, if there are several and any is decided."""
+    verdicts = [finding.verdict for finding in judgement.findings]
+    held, failed = verdicts.count(Verdict.HOLDS), verdicts.count(Verdict.FAILS)
+    if len(verdicts) == 1 or not held + failed:
+        return ""
+    return f"({held} for and {failed} against, of {len(verdicts)} rows)"
 
 
 def tally(judgements: list[Judgement]) -> str:

@@ -32,6 +32,8 @@ _LOOK = {
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
+    "figure.constrained_layout.hspace": 0.06,
+    "figure.constrained_layout.wspace": 0.04,
     "figure.labelsize": 8,
     "grid.color": "#E2E2E2",
     "grid.linewidth": 0.5,
@@ -89,7 +91,8 @@ def panels(titles: Sequence[str], x_label: str, y_label: str) -> tuple[Figure, l
 
 
 def wrapped(text: str, width: int) -> str:
-    return textwrap.fill(shortened(printable(text), 3 * width), width)
+    unbroken_units = printable(text).replace(" (", "\N{NO-BREAK SPACE}(")
+    return textwrap.fill(shortened(unbroken_units, 3 * width), width)
 
 
 def selector_keys(styles: Mapping[str, Style], *, dashed: bool = False) -> dict[str, Artist]:
@@ -132,6 +135,6 @@ def render(figure: Figure, name: str, caption: str) -> Picture:
     )
 
 
-def only_first(shown: int, total: int) -> str:
-    """A sentence for a caption, if the figure could not hold every condition."""
-    return f" Only the first {shown} of {total} problems and settings fit." if shown < total else ""
+def only_first(shown: int, total: int, things: str = "problems and settings") -> str:
+    """A sentence for a caption, if the figure could not hold them all."""
+    return f" Only the first {shown} of {total} {things} fit." if shown < total else ""

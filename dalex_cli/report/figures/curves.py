@@ -49,7 +49,7 @@ def curve_figure(
     figure, panels = canvas.panels([each.label for each in shown], step.capitalize(), metric.label)
     for axes, condition in zip(panels, shown, strict=True):
         _draw(axes, every[condition], styles)
-        ticks = 3 if len(shown) > 2 else 5
+        ticks = 3 if len(shown) > 6 else 4
         axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
     canvas.add_legend(figure, canvas.selector_keys({s: styles[s] for s in experiment.selectors}))

@@ -24,14 +24,15 @@ class _Rows:
     """A row for each selector within each condition, from the top down."""
 
     def __init__(self, conditions: Sequence[Condition], selectors: Sequence[str]) -> None:
-        self.conditions = conditions[: max(1, _MOST_ROWS // len(selectors))]
-        self.selectors = selectors
+        self.selectors = selectors[:_MOST_ROWS]
+        self.conditions = conditions[: _MOST_ROWS // len(self.selectors)]
         self.omission = canvas.only_first(len(self.conditions), len(conditions))
+        self.omission += canvas.only_first(len(self.selectors), len(selectors), "selectors")
         self.needs_legend = len(self.conditions) > 1
-        self.groups = [(condition, each) for condition in self.conditions for each in selectors]
-        self._pitch = len(selectors) + _GAP
+        self.groups = [(c, s) for c in self.conditions for s in self.selectors]
+        self._pitch = len(self.selectors) + _GAP
         starts = self._pitch * np.arange(len(self.conditions))
-        self.places = np.add.outer(starts, np.arange(len(selectors))).ravel()
+        self.places = np.add.outer(starts, np.arange(len(self.selectors))).ravel()
 
     def inches(self, row: float) -> float:
         """The height of a figure in which a row takes at least `row` inches."""
@@ -89,7 +90,7 @@ def overall_figure(overall: Sequence[Measurements], styles: Mapping[str, Style])
     for place, measurements in enumerate(overall):
         axes = figure.add_subplot(grid[place])
         rows.label(axes, named=place % columns == 0)
-        _draw_points(axes, rows, measurements, styles, narrow=True)
+        _draw_points(axes, rows, measurements, styles, across_problems=True)
     if rows.needs_legend:
         canvas.add_legend(figure, canvas.selector_keys({s: styles[s] for s in rows.selectors}))
     caption = (
@@ -132,14 +133,16 @@ def _draw_points(
     measurements: Measurements,
     styles: Mapping[str, Style],
     *,
-    narrow: bool = False,
+    across_problems: bool = False,
 ) -> None:
     bands = bands_of(measurements, rows.groups)
     if measurements.metric.kind == "success":
         axes.set_xlim(-0.03, 1.03)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
+    elif across_problems:  # Here an interval spans the problems, which may differ by decades.
+        bands = fit_axis(axes, "x", bands, ticks=4, like=bands)
     else:
-        bands = fit_axis(axes, "x", bands, ticks=4 if narrow else 7)
+        bands = fit_axis(axes, "x", bands, ticks=7)
     for position, selector in enumerate(rows.selectors):
         own = slice(position, None, len(rows.selectors))
         values, low, high = bands[:, own]
@@ -147,4 +150,4 @@ def _draw_points(
         axes.hlines(rows.places[own], low, high, color=style.colour)
         axes.plot(values, rows.places[own], style.marker, color=style.colour)
     label = measurements.metric.label
-    axes.set_xlabel(canvas.wrapped(label, 32) if narrow else printable(label))
+    axes.set_xlabel(canvas.wrapped(label, 32) if across_problems else printable(label))

@@ -91,7 +91,9 @@ def _draw(
 ) -> None:
     places = _lay_out_values(axes, {v for each in sweep.families.values() for v in each.values()})
     bands = bands_of(measurements, [(condition, label) for label in measurements.selectors])
-    band_of = dict(zip(measurements.selectors, fit_axis(axes, "y", bands).T, strict=True))
+    all_panels = np.array([estimate.value for estimate in measurements.estimates.values()])
+    bands = fit_axis(axes, "y", bands, like=all_panels)
+    band_of = dict(zip(measurements.selectors, bands.T, strict=True))
     for label, style in level_styles.items():
         if np.isfinite(level := band_of[label][0]):
             axes.axhline(level, color=style.colour, linestyle="--", linewidth=1)

@@ -20,17 +20,27 @@ def drawable(values: Floats) -> Floats:
     return np.where(np.abs(values) <= _LARGEST, values, np.nan)
 
 
-def fit_axis(axes: Axes, side: Literal["x", "y"], bands: Floats, *, ticks: int = 5) -> Floats:
+def fit_axis(
+    axes: Axes,
+    side: Literal["x", "y"],
+    bands: Floats,
+    *,
+    ticks: int = 5,
+    like: Floats | None = None,
+) -> Floats:
     """Scale an axis for `bands`, (3, points) of value, low and high, and return them clipped to it.
 
     Every value is on the axis. An interval's end runs off it if it would squash all the rest.
+    Whether the axis is logarithmic follows from the values, together with any in `like`.
     """
     values, low, high = drawable(bands)
     axis = axes.xaxis if side == "x" else axes.yaxis
     finite = values[np.isfinite(values)]
     if not len(finite):
         return drawable(bands)
-    scale, options = _choose_scale(finite)
+    scale, options = _choose_scale(
+        finite if like is None else np.append(finite, like[np.abs(like) <= _LARGEST])
+    )
     (axes.set_xscale if side == "x" else axes.set_yscale)(scale, **options)
 
     transform = axis.get_transform()
@@ -48,11 +58,10 @@ def fit_axis(axes: Axes, side: Literal["x", "y"], bands: Floats, *, ticks: int =
     (axes.set_xlim if side == "x" else axes.set_ylim)(*limits)
 
     axis.set_minor_locator(NullLocator())
-    if scale == "linear":
-        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-    else:
-        least = options.get("linthresh", limits[0])
-        axis.set_major_locator(FixedLocator(_decades(least, limits, ticks)))
+    least = options.get("linthresh", limits[0])
+    decades = [] if scale == "linear" else _decades(least, limits, ticks)
+    evenly = MaxNLocator(ticks, steps=[1, 2, 5, 10])
+    axis.set_major_locator(FixedLocator(decades) if len(decades) > 1 else evenly)
     axis.set_major_formatter(FuncFormatter(tick_text))
     return np.vstack([values, np.clip(bands[1:], *limits)])
 
@@ -69,6 +78,8 @@ def _choose_scale(values: Floats) -> tuple[str, dict[str, float]]:
         # One value near 0 among ordinary ones, such as a poor R², is no reason for logarithms.
         wide = sizes.max() > _WIDE_RATIO * sizes.min() and sizes.max() > 3 * np.median(sizes)
         return ("log" if wide or sizes.max() > 1e3 * sizes.min() else "linear"), {}
+    if values.min() < 0:
+        sizes = np.maximum(sizes, 1)  # Values that cross 0 are not small for being near it.
     if len(sizes) and sizes.max() > _WIDE_RATIO * np.quantile(sizes, 0.25):
         linear_up_to = max(np.quantile(sizes, 0.1), sizes.max() * 1e-12)
         return "symlog", {"linthresh": 10.0 ** math.floor(math.log10(linear_up_to))}

@@ -108,8 +108,12 @@ class _DALexRace:
                 f"evaluate must return errors from 0 to bound={self._bound}, got {outside[0]}"
             )
         self._errors = np.hstack([self._errors, errors])
+        unseen = self._scores[self._errors.shape[1] :]
+        if not unseen.size:
+            return
+        at_stake = math.log(self._bound) + _log_sum(self._log_weights(unseen, unseen[0]))
         leader = self._errors[self._leader(rng=0)]  # any of several tied leaders will do
-        keep = [not self._is_beaten(row - leader) for row in self._errors]
+        keep = [not self._is_beaten(row - leader, at_stake) for row in self._errors]
         self.survivors, self._errors = self.survivors[keep], self._errors[keep]
 
     def winner(self, rng: np.random.Generator) -> int:
@@ -119,24 +123,25 @@ class _DALexRace:
         scores = self._scores[np.newaxis, : self._errors.shape[1]]
         return self._selector.decide(self._errors, scores, rng=rng)[0]
 
-    def _is_beaten(self, gaps: NDArray[np.float64]) -> bool:
+    def _is_beaten(self, gaps: NDArray[np.float64], at_stake: float) -> bool:
         """Whether a row `gaps` behind the leader loses even if it wins every unseen case.
 
-        Cases with no gap drop out exactly. The others are weighed against the heaviest of them,
-        in logarithms, so that nothing underflows.
+        That would gain it exp(`at_stake`) times the next case's weight. Cases with no gap drop out
+        exactly. The others are weighed against the heaviest of them, in logarithms, so that
+        nothing underflows.
         """
         differing = np.flatnonzero(gaps)
         if not differing.size:
             return False
         unit = self._scores[differing[0]]
         sizes = self._log_weights(self._scores[differing], unit) + np.log(np.abs(gaps[differing]))
-        unseen = self._log_weights(self._scores[len(gaps) :], unit) + math.log(self._bound)
+        hope = self._log_weights(self._scores[len(gaps)], unit) + at_stake
         behind = gaps[differing] > 0
-        return _log_sum(sizes[behind]) > _log_sum(np.append(sizes[~behind], unseen)) + _LOG_MARGIN
+        return _log_sum(sizes[behind]) > _log_sum(np.append(sizes[~behind], hope)) + _LOG_MARGIN
 
     def _log_weights(self, scores: NDArray[np.float64], unit: float) -> NDArray[np.float64]:
         with np.errstate(over="ignore", invalid="ignore"):  # the pressure may be infinite
-            return np.where(scores == unit, 0.0, self._selector.pressure * (scores - unit))
+            return np.where(scores == unit, 0.0, float(self._selector.pressure) * (scores - unit))
 
 
 def _log_sum(logs: NDArray[np.float64]) -> float:

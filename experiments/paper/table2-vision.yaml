@@ -25,6 +25,7 @@ scales:
     sweep:
       network: [small-cnn]
     settings:
+      device: cpu
       train_images: 12000
       test_images: 2000
       generations: 28

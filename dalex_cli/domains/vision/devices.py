@@ -1,6 +1,5 @@
 """Where a run computes: on a fixed number of threads, and on a GPU that no other run has."""
 
-import getpass
 import os
 import tempfile
 import time
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import torch
 from filelock import FileLock, Timeout
+from joblib import cpu_count
 
 from dalex_cli.domains.vision.settings import VisionSettings
 from dalex_cli.errors import InputError
@@ -36,15 +36,10 @@ def device_type(wanted: str) -> str:
 
 def most_parallel_runs(settings: VisionSettings) -> int | None:
     """One run to a GPU, or to as many cores as it has threads."""
-    match device_type(settings.device):
-        case "cuda":
-            return torch.cuda.device_count()
-        case "mps":
-            return 1
-        case _:
-            return (
-                max(1, (os.cpu_count() or 1) // settings.threads) if settings.threads > 1 else None
-            )
+    kind = device_type(settings.device)
+    if kind != "cpu":
+        return torch.cuda.device_count() if kind == "cuda" else 1
+    return max(1, cpu_count() // settings.threads) if settings.threads > 1 else None
 
 
 @contextmanager
@@ -55,7 +50,7 @@ def claimed_device(settings: VisionSettings) -> Iterator[torch.device]:
         if kind == "cpu":
             yield torch.device("cpu")
             return
-        with first_free(_gpu_locks(kind)) as index:
+        with _first_free(_gpu_locks(kind)) as index:
             try:
                 yield torch.device(kind, index)
             finally:
@@ -63,7 +58,7 @@ def claimed_device(settings: VisionSettings) -> Iterator[torch.device]:
 
 
 @contextmanager
-def first_free(lock_files: Sequence[Path]) -> Iterator[int]:
+def _first_free(lock_files: Sequence[Path]) -> Iterator[int]:
     """Hold one of the locks, and give its index. A process that dies lets go of its lock."""
     while True:
         for index, path in enumerate(lock_files):
@@ -82,9 +77,10 @@ def _gpu_locks(kind: str) -> list[Path]:
     """Files, so that shards, Dask workers and other sweeps on this machine keep apart too."""
     names = [kind]
     if kind == "cuda":  # indices differ between processes with CUDA_VISIBLE_DEVICES
-        indices = range(torch.cuda.device_count())
-        names = [str(torch.cuda.get_device_properties(index).uuid) for index in indices]
-    return [Path(tempfile.gettempdir(), f"dalex-{getpass.getuser()}-{name}.lock") for name in names]
+        gpus = map(torch.cuda.get_device_properties, range(torch.cuda.device_count()))
+        names = [str(getattr(gpu, "uuid", index)) for index, gpu in enumerate(gpus)]
+    user = os.getuid() if hasattr(os, "getuid") else 0  # on Windows the folder is the user's own
+    return [Path(tempfile.gettempdir(), f"dalex-{user}-{name}.lock") for name in names]
 
 
 @contextmanager

@@ -91,9 +91,11 @@ class Vision(Domain[VisionEntry, VisionSettings, ImageTask]):
         return most_parallel_runs(settings)
 
     def run(self, trial: Trial[VisionSettings, ImageTask]) -> Outcome:
+        from dalex_cli.domains.vision.devices import claimed_device
         from dalex_cli.domains.vision.evolution import evolve
 
-        return evolve(trial)
+        with claimed_device(trial.settings) as device:
+            return evolve(trial, device)
 
 
 DOMAIN = Vision()

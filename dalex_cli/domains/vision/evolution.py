@@ -2,6 +2,7 @@
 
 import time
 from statistics import fmean
+from typing import cast
 
 import numpy as np
 import torch
@@ -10,7 +11,6 @@ from dalex_cli.data.cifar_batches import LabelledImages
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.vision.checkpoints import restore_checkpoint, save_checkpoint, weights_file
 from dalex_cli.domains.vision.choosing import choose_child
-from dalex_cli.domains.vision.devices import claimed_device
 from dalex_cli.domains.vision.images import Crops, DeviceImages
 from dalex_cli.domains.vision.problems import ImageTask
 from dalex_cli.domains.vision.settings import PlainSGD, Schedule, VisionSettings
@@ -18,31 +18,27 @@ from dalex_cli.domains.vision.training import Learner
 from dalex_cli.selection.on_demand import OnDemandChoice
 
 
-def evolve(trial: Trial[VisionSettings, ImageTask]) -> Outcome:
+def evolve(trial: Trial[VisionSettings, ImageTask], device: torch.device) -> Outcome:
     """Run to the last generation, from the checkpoint if there is one."""
-    with claimed_device(trial.settings) as device:
-        lineage = Lineage(trial, device)
-        generations = lineage.schedule.generations
-        history = restore_checkpoint(trial.checkpoint, lineage.parent) if trial.checkpoint else []
-        saved_at = time.monotonic()
-        for generation in range(len(history) + 1, generations + 1):
-            history.append(lineage.advance(generation))
-            if (
-                trial.checkpoint
-                and time.monotonic() - saved_at >= trial.settings.checkpoint_seconds
-            ):
-                save_checkpoint(trial.checkpoint, lineage.parent, history)
-                saved_at = time.monotonic()
-            trial.progress(generation, generations)
-        return Outcome(
-            metrics={
-                "test_accuracy": history[-1]["test_accuracy"],
-                "selection_cases": fmean(float(row["selection_cases"] or 0) for row in history),
-            },
-            history=history,
-            selection_seconds=lineage.selection_seconds,
-            artifacts={"weights.pt": weights_file(lineage.parent)},
-        )
+    lineage = Lineage(trial, device)
+    generations = lineage.schedule.generations
+    history = restore_checkpoint(trial.checkpoint, lineage.parent) if trial.checkpoint else []
+    saved_at = time.monotonic()
+    for generation in range(len(history) + 1, generations + 1):
+        history.append(lineage.advance(generation))
+        if trial.checkpoint and time.monotonic() - saved_at >= trial.settings.checkpoint_seconds:
+            save_checkpoint(trial.checkpoint, lineage.parent, history)
+            saved_at = time.monotonic()
+        trial.progress(generation, generations)
+    return Outcome(
+        metrics={
+            "test_accuracy": history[-1]["test_accuracy"],
+            "selection_cases": fmean(cast(int, row["selection_cases"]) for row in history),
+        },
+        history=history,
+        selection_seconds=lineage.selection_seconds,
+        artifacts={"weights.pt": weights_file(lineage.parent)},
+    )
 
 
 class Lineage:

@@ -1,9 +1,11 @@
+import tempfile
 import threading
+from types import SimpleNamespace
 
 import pytest
 import torch
 
-from dalex_cli.domains.vision.devices import device_type, first_free
+from dalex_cli.domains.vision.devices import claimed_device, device_type
 from dalex_cli.domains.vision.domain import DOMAIN
 from dalex_cli.errors import InputError
 from tests.domains.vision.trials import tiny_settings
@@ -37,19 +39,23 @@ def test_an_absent_gpu_is_named(monkeypatch, wanted):
         device_type(wanted)
 
 
-def test_a_third_run_waits_until_one_of_two_gpus_is_free(tmp_path):
-    locks = [tmp_path / "0.lock", tmp_path / "1.lock"]
-    claimed = []
+def test_a_third_run_waits_until_one_of_two_gpus_is_free(tmp_path, monkeypatch):
+    pretend(monkeypatch, cuda=2, mps=False)
+    monkeypatch.setattr(
+        torch.cuda, "get_device_properties", lambda i: SimpleNamespace(uuid=f"u{i}")
+    )
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    settings, claimed = tiny_settings(device="cuda"), []
 
     def claim():
-        with first_free(locks) as index:
-            claimed.append(index)
+        with claimed_device(settings) as device:
+            claimed.append(str(device))
 
     third = threading.Thread(target=claim, daemon=True)
-    with first_free(locks) as first:
-        with first_free(locks) as second:
+    with claimed_device(settings) as first:
+        with claimed_device(settings) as second:
             third.start()
             third.join(timeout=0.5)
-            assert (first, second, claimed) == (0, 1, [])
+            assert (str(first), str(second), claimed) == ("cuda:0", "cuda:1", [])
         third.join(timeout=120)
-        assert claimed == [1]
+        assert claimed == ["cuda:1"]

@@ -30,6 +30,11 @@ class Tournament(BuiltInSelector):
         check_count("size", self.size)
         if self.fraction is not None:
             check_number("fraction", self.fraction)
+            if self.size != Tournament.size:
+                raise ValueError(
+                    f"size has no effect beside a fraction, here {self.fraction}; "
+                    "set fraction to None (null in a spec)"
+                )
             if not 0 < self.fraction <= 1:
                 raise ValueError(f"fraction must be above 0 and at most 1, got {self.fraction}")
 

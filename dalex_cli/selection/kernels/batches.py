@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import lesser
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices
 
@@ -73,5 +74,5 @@ def _means(
     best = np.inf
     for slot in range(len(survivors)):
         means[slot] = means[slot] / counts[slot] if counts[slot] else np.inf
-        best = min(best, means[slot])
+        best = lesser(best, means[slot])
     return best

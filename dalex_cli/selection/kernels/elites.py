@@ -1,23 +1,14 @@
 """Plain lexicase on sets of bits, 64 individuals to a word."""
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import lowest_bit
 from dalex_cli.selection.kernels.randomness import State, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices, lowest_by_case
 
 Bits = NDArray[np.int64]
-
-
-@intrinsic
-def _lowest_bit(_context, word):  # type: ignore[no-untyped-def]
-    def generate(context, builder, _signature, arguments):  # type: ignore[no-untyped-def]
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
-
-    return types.int64(types.int64), generate
 
 
 @compiled()
@@ -70,7 +61,7 @@ def _keep_best(alive: Bits, errors: Floats, rows: Indices, case: int) -> None:
         waiting, kept = alive[word], 0
         while waiting:
             bit = waiting & -waiting
-            error = errors[rows[64 * word + _lowest_bit(waiting)], case]
+            error = errors[rows[64 * word + lowest_bit(waiting)], case]
             if error < best:
                 best, first_word, kept = error, word, 0
             kept |= bit if error == best else 0
@@ -88,5 +79,5 @@ def _sole_survivor(alive: Bits) -> int:
         if alive[word]:
             if found >= 0 or alive[word] & (alive[word] - 1):
                 return -1
-            found = 64 * word + _lowest_bit(alive[word])
+            found = 64 * word + lowest_bit(alive[word])
     return found

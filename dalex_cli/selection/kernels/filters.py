@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import lesser
 from dalex_cli.selection.kernels.medians import deviation_of_sorted
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices
@@ -53,7 +54,7 @@ def _limit(errors: Floats, survivors: Indices, epsilon: float) -> float:
     best = np.inf
     for slot in range(len(survivors)):
         error = errors[np.uintp(survivors[slot])]
-        best = min(best, error if error > -np.inf else np.inf)
+        best = lesser(best, error if error > -np.inf else np.inf)
     return max(best, min(best + epsilon, LARGEST))
 
 
@@ -90,7 +91,7 @@ def keep_below(
         for slot in range(count):
             alive[slot] = slot
         for rank in range(len(order)):
-            if count <= 1:
+            if count == 0 or (count == 1 and sizes[alive[0]] == 1):  # clones may yet all fail
                 break
             state, case = shuffle_next(state, order, rank)
             before, count = count, 0

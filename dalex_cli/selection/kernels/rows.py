@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.randomness import scramble
 
 Floats = NDArray[np.float64]
@@ -79,7 +80,7 @@ def lowest_by_case(matrix: Floats, rows: Indices) -> Floats:
     lowest = np.full(matrix.shape[1], np.inf)
     for row in rows:
         for case in range(len(lowest)):
-            lowest[case] = min(lowest[case], matrix[row, case])
+            lowest[case] = lesser(lowest[case], matrix[row, case])
     return lowest
 
 
@@ -89,7 +90,7 @@ def highest_by_case(matrix: Floats, rows: Indices) -> Floats:
     highest = np.full(matrix.shape[1], -np.inf)
     for row in rows:
         for case in range(len(highest)):
-            highest[case] = max(highest[case], matrix[row, case])
+            highest[case] = greater(highest[case], matrix[row, case])
     return highest
 
 

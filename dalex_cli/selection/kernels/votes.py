@@ -75,7 +75,7 @@ def _undominated(
 
 @compiled()
 def _better_somewhere(errors: Floats, row: int, other: int, epsilons: Floats) -> bool:
-    for case in range(len(epsilons)):  # noqa: SIM110 - numba has no generator expressions
+    for case in range(len(epsilons)):
         if errors[other, case] - errors[row, case] > epsilons[case]:
             return True
     return False

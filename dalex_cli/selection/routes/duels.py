@@ -16,12 +16,13 @@ from dalex_cli.selection.kernels.rows import Floats, Indices, rows_equal
 from dalex_cli.selection.routes.events import Events
 from dalex_cli.selection.routes.ranking import GIVEN, Ranking, draw_rank, finish, score_at
 from dalex_cli.selection.routes.referee import Referee
+from dalex_cli.selection.routes.screen import screen, standardise
 from dalex_cli.selection.routes.sums import rounding_bound
 from dalex_cli.selection.routes.tallies import EMPTY, UNSURE, add, close, compare_products
 
 _FIRST_DEPTH = 16
 _SCORE, _DECAY, _LOWEST, _SCALE, _OFFSET = range(5)
-"""The columns of an event's table, a row a rank. An error counts (error - lowest) x scale - offset."""
+"""Columns of an event's table of ranks. An error counts as (error - lowest) x scale - offset."""
 
 
 class _Rules(NamedTuple):
@@ -92,6 +93,22 @@ def _hold_duels(
 ) -> tuple[int, Indices]:
     """The winner; or -1 and those that may be, in which case every rank has been drawn."""
     rules, cases = _Rules(pressure, relaxed, largest, tolerance), len(order)
+    state, drawn, contenders = screen(
+        errors,
+        support,
+        rows,
+        contenders,
+        kind,
+        order,
+        levels,
+        pressure,
+        relaxed,
+        largest,
+        tolerance,
+        state,
+    )
+    if len(contenders) == 1:
+        return contenders[0], contenders
     table, known = np.empty((cases, 5)), 0
     unbeaten, count, certain = np.empty_like(contenders), 1, True
     champion = unbeaten[0] = contenders[0]
@@ -101,7 +118,7 @@ def _hold_duels(
         while sign == UNSURE and depth < cases:
             depth = min(max(2 * depth, _FIRST_DEPTH), cases)
             for rank in range(known, depth):
-                if kind != GIVEN:
+                if kind != GIVEN and rank >= drawn:
                     state = draw_rank(state, order, levels, rank)
                 score = score_at(kind, levels[rank], rank, cases)
                 _describe_rank(errors, support, order[rank], score, rules, table, rank)
@@ -135,22 +152,9 @@ def _describe_rank(
     table[rank, _SCORE] = score
     table[rank, _DECAY] = math.exp(-rules.pressure * fall) if fall > 0 else 1.0
     table[rank, _LOWEST], table[rank, _SCALE], table[rank, _OFFSET] = 0, 1, 0
-    if not rules.relaxed:
-        return
-    lowest, highest, size = np.inf, -np.inf, len(errors)
-    for row in range(size):
-        error = float(errors[row, case] * support[row, case])
-        lowest, highest = min(lowest, error), max(highest, error)
-    table[rank, _LOWEST] = lowest
-    if highest > lowest:
-        per_span, mean, variance = 1 / (highest - lowest), 0.0, 0.0
-        for row in range(size):
-            mean += (errors[row, case] * support[row, case] - lowest) * per_span
-        mean /= size
-        for row in range(size):
-            variance += ((errors[row, case] * support[row, case] - lowest) * per_span - mean) ** 2
-        per_deviation = math.sqrt(size / variance)
-        table[rank, _SCALE], table[rank, _OFFSET] = per_span * per_deviation, mean * per_deviation
+    if rules.relaxed:
+        lowest, scale, offset = standardise(errors, support, case)
+        table[rank, _LOWEST], table[rank, _SCALE], table[rank, _OFFSET] = lowest, scale, offset
 
 
 @compiled()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
 from dalex_cli.selection.routes.events import Events
 from dalex_cli.selection.routes.referee import Referee
@@ -81,7 +82,7 @@ def _fill_excesses(
     for group, row in enumerate(rows):
         for case in range(len(best)):
             excess = (errors[row, case] - best[case]) * roots[case] * roots[case] * per_unit
-            excesses[group, case] = min(max(excess, _LEAST), _MOST)
+            excesses[group, case] = lesser(greater(excess, _LEAST), _MOST)
 
 
 @compiled()
@@ -91,10 +92,10 @@ def _close_calls(
     """(events, groups) who may be lowest. Fills `winners`, with -1 where that is several."""
     close = np.empty(totals.shape, np.bool_)
     for event in range(len(totals)):
-        lowest = np.float64(np.inf).view(np.int64)  # as bits, so that the minimum vectorises
+        lowest = np.inf
         for group in range(len(slack)):
-            lowest = min(lowest, np.float64(totals[event, group] + ceiling[group]).view(np.int64))
-        limit = np.int64(lowest).view(np.float64) * margin
+            lowest = lesser(lowest, totals[event, group] + ceiling[group])
+        limit = lowest * margin
         count, last = 0, 0
         for group in range(len(slack)):
             is_close = close[event, group] = totals[event, group] <= limit + slack[group]

@@ -12,6 +12,7 @@ import numpy as np
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
 
 UNDERFLOW = 1e-290
@@ -69,7 +70,7 @@ def term(excess: float, root: float) -> float:
 
     In two steps, a weight too small for a float still counts against an error of 1e308.
     """
-    return max(excess * root * root, min(excess, 1e-305))
+    return greater(excess * root * root, lesser(excess, 1e-305))
 
 
 @compiled()
@@ -97,12 +98,10 @@ def _roots(errors: Floats, rows: Indices, sizes: Indices, best: Floats) -> Float
 
 @compiled()
 def _gaps(errors: Floats, rows: Indices, best: Floats, roots: Floats) -> Floats:
-    # Floats of one sign are ordered as their bits are, and a maximum of integers vectorises.
-    gaps = np.empty(len(rows), np.int64)
+    gaps = np.empty(len(rows))
     for group, row in enumerate(rows):
-        largest = np.int64(0)
+        gap = 0.0
         for case in range(len(best)):
-            gap = (errors[row, case] - best[case]) * roots[case] * roots[case]
-            largest = max(largest, np.float64(gap).view(np.int64))
-        gaps[group] = largest
-    return gaps.view(np.float64)
+            gap = greater(gap, (errors[row, case] - best[case]) * roots[case] * roots[case])
+        gaps[group] = gap
+    return gaps

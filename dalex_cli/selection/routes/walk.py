@@ -3,6 +3,7 @@
 import numpy as np
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.randomness import State, seed_from
 from dalex_cli.selection.kernels.rows import Floats, Indices, columns_of
 from dalex_cli.selection.routes.events import Events
@@ -13,10 +14,9 @@ from dalex_cli.selection.routes.sums import UNDERFLOW, Sums, root_weight, term
 
 def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
     """(events,) groups."""
-    # The first of several leaders sets the bound, so the one with the least to lose goes first.
-    by_gap = np.argsort(sums.gaps)
-    columns, gaps = columns_of(sums.errors, sums.rows[by_gap]), sums.gaps[by_gap]
+    columns = columns_of(sums.errors, sums.rows)
     ranking = Ranking.blank(events.distribution, len(columns))
+    alive, scratch = np.empty_like(sums.rows), np.empty((3, len(sums.rows)))
     winners = np.empty(events.count, dtype=np.intp)
     done = 0
     while done < events.count:
@@ -26,115 +26,131 @@ def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
         decided, contenders, drawn = _walk(
             columns,
             sums.roots,
-            gaps,
+            sums.gaps,
             events.pressure,
             sums.tolerance,
-            ranking,
+            *ranking,
             seed_from(events.rng),
+            alive,
+            *scratch,
             pending,
         )
-        pending[:decided] = by_gap[pending[:decided]]
         done += decided
-        if len(contenders):
+        if contenders:
             scores = finish(seed_from(events.rng), ranking, drawn)
-            winners[done] = referee.decide(by_gap[contenders], scores, events)
+            winners[done] = referee.decide(alive[:contenders], scores, events)
             done += 1
     return winners
 
 
-@compiled()
+@compiled(_nrt=False)  # it allocates nothing, so it need count no references
 def _walk(
     columns: Floats,
     roots: Floats,
-    gaps: Floats,
+    all_gaps: Floats,
     pressure: float,
     tolerance: float,
-    ranking: Ranking,
+    kind: int,
+    order: Indices,
+    levels: Floats,
     state: State,
+    alive: Indices,
+    gaps: Floats,
+    errors: Floats,
+    totals: Floats,
     winners: Indices,
-) -> tuple[int, Indices, int]:
+) -> tuple[int, int, int]:
     """Fill `winners` up to the first event that needs the referee.
 
-    Returns how many are filled, and that event's contenders and number of drawn ranks.
+    Returns how many are filled; and of that event, how many of `alive` contend and how many ranks
+    are drawn. `alive`, `gaps`, `errors` and `totals` have a slot for each survivor.
 
-    The leader can lose at most its gap on each case left, so whoever is further behind than that
+    A group can lose at most its gap on each case left, so whoever is further behind it than that
     is out. When those left look tied, their totals may hide a difference under terms that they
     share, so they start afresh by themselves from the first case that tells them apart.
     """
-    kind, order, levels = ranking
     cases, groups = columns.shape
-    alive, totals = np.empty(groups, np.intp), np.empty(groups)
     for event in range(len(winners)):
         for slot in range(groups):
-            alive[slot] = slot
-        count, rank, drawn = groups, 0, cases if kind == GIVEN else 0
-        while count > 1:
+            alive[slot], gaps[slot] = slot, all_gaps[slot]
+        slots, rank, drawn = groups, 0, cases if kind == GIVEN else 0
+        while slots > 1:
             while True:  # distinct rows differ somewhere
                 if rank == drawn:
                     state, drawn = draw_rank(state, order, levels, rank), drawn + 1
-                if _differ(columns, order[rank], alive, count):
+                if _differ(columns, order[rank], alive, slots):
                     break
                 rank += 1
 
-            first_rank, first_count = rank, count
+            first_rank, entrants, finished = rank, slots, False
             anchor = score_at(kind, levels[rank], rank, cases)
-            root = root_weight(anchor, anchor, pressure)
-            totals[:count] = 0
-            while True:
-                case = order[rank]
-                leader = _add_case(columns, case, root * roots[case], alive, totals, count)
-                lowest, rank, root = totals[leader], rank + 1, 0.0
+            next_root = root_weight(anchor, anchor, pressure)
+            for slot in range(slots):
+                totals[slot] = 0
+            while not finished:
+                case, root, next_root = order[rank], next_root, 0.0
+                rank += 1
                 if rank < cases:
                     if rank == drawn:
                         state, drawn = draw_rank(state, order, levels, rank), drawn + 1
-                    root = root_weight(score_at(kind, levels[rank], rank, cases), anchor, pressure)
-                reach = gaps[alive[leader]] * root * root * (cases - rank)
-                limit = (lowest + reach) * (1 + tolerance) + UNDERFLOW
-                count, highest = _drop_above(limit, alive, totals, count)
-                if root == 0 or (count < first_count and highest <= lowest * (1 + tolerance)):
-                    break
+                    score = score_at(kind, levels[rank], rank, cases)
+                    next_root = root_weight(score, anchor, pressure)
 
-            if count == first_count:
-                return event, alive[:count], drawn
+                best = _gather(columns, case, alive, errors, slots)
+                lowest = limit = np.inf
+                root, left = root * roots[case], next_root * (cases - rank)
+                for slot in range(slots):
+                    total = totals[slot] + term(errors[slot] - best, root)
+                    totals[slot], lowest = total, lesser(lowest, total)
+                    limit = lesser(limit, total + gaps[slot] * next_root * left)
+                limit = limit * (1 + tolerance) + UNDERFLOW
+
+                count, highest = 0, 0.0
+                for slot in range(slots):
+                    count += totals[slot] <= limit
+                    highest = greater(highest, totals[slot] if totals[slot] <= limit else 0.0)
+                look_tied = count < entrants and highest <= lowest * (1 + tolerance)
+                finished = look_tied or next_root == 0
+                if finished or 2 * count <= slots:  # closing up costs more than a few idle slots
+                    slots = _close_up(limit, alive, gaps, totals, slots)
+
+            if slots == entrants:
+                return event, slots, drawn
             if highest > 0:
                 rank = first_rank
         winners[event] = alive[0]
-    return len(winners), alive[:0], 0
+    return len(winners), 0, 0
 
 
 @compiled(inline="always")
-def _differ(columns: Floats, case: int, alive: Indices, count: int) -> bool:
+def _differ(columns: Floats, case: int, alive: Indices, slots: int) -> bool:
     first, slot = columns[case, alive[0]], 1
-    while slot < count and columns[case, np.uintp(alive[slot])] == first:
+    while slot < slots and columns[case, np.uintp(alive[slot])] == first:
         slot += 1
-    return slot < count
+    return slot < slots
 
 
 @compiled(inline="always")
-def _add_case(
-    columns: Floats, case: int, root: float, alive: Indices, totals: Floats, count: int
-) -> int:
-    """Add one case to the survivors' totals, and return the slot of the lowest."""
+def _gather(columns: Floats, case: int, alive: Indices, errors: Floats, slots: int) -> float:
+    """Copy the survivors' errors on one case, and return the lowest."""
     best = np.inf
-    for slot in range(count):
-        best = min(best, columns[case, np.uintp(alive[slot])])
-    leader, lowest = 0, np.inf
-    for slot in range(count):
-        totals[slot] += term(columns[case, np.uintp(alive[slot])] - best, root)
-        if totals[slot] < lowest:
-            leader, lowest = slot, totals[slot]
-    return leader
+    if slots == columns.shape[1]:
+        for slot in range(slots):
+            errors[slot] = columns[case, slot]
+            best = lesser(best, errors[slot])
+    else:
+        for slot in range(slots):
+            errors[slot] = columns[case, np.uintp(alive[slot])]
+            best = lesser(best, errors[slot])
+    return best
 
 
 @compiled(inline="always")
-def _drop_above(limit: float, alive: Indices, totals: Floats, count: int) -> tuple[int, float]:
-    """Close up the survivors, and return their number and their highest total."""
-    kept = np.uintp(0)
-    for slot in range(count):
-        total = totals[slot]
-        alive[kept], totals[kept] = alive[slot], total
-        kept += np.uintp(total <= limit)
-    highest = 0.0
-    for slot in range(kept):
-        highest = max(highest, totals[slot])
-    return int(np.intp(kept)), highest
+def _close_up(limit: float, alive: Indices, gaps: Floats, totals: Floats, slots: int) -> int:
+    """Move those within `limit` to the first slots, and return their number."""
+    kept = 0
+    for slot in range(slots):
+        total, free = totals[slot], np.uintp(kept)
+        alive[free], gaps[free], totals[free] = alive[slot], gaps[slot], total
+        kept += total <= limit
+    return kept

@@ -111,9 +111,10 @@ class ResultStore:
         """Keep other writers out, so that the files of a run all come from one attempt."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
-            # Some network file systems have no locks. Checksums then expose a mixed run.
-            with suppress(NotImplementedError, OSError):
-                stack.enter_context(FileLock(self.folder / ".lock"))
+            # Some network file systems have no locks. Checksums then expose a mixed run, whereas
+            # a soft lock left by a killed shard would stop the others for good.
+            with suppress(OSError):
+                stack.enter_context(FileLock(self.folder / ".lock", fallback_to_soft=False))
             yield
 
     def remove_abandoned_files(self) -> None:

@@ -1,10 +1,12 @@
 """The result folder by itself."""
 
 import csv
+import errno
 import json
 import math
 import multiprocessing
 import os
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -118,8 +120,10 @@ def test_a_finished_run_is_never_replaced(store):
 
 
 def race_to_save(folder, start, mark):
+    """On a slow disk, and in opposite orders, two writers without a lock are sure to cross."""
+    os.fsync = lambda _: time.sleep(0.02)
     for replicate in range(len(IDS)):
-        artifacts = {f"{number}.txt": str(mark).encode() for number in range(10)}
+        artifacts = {f"{number}.txt": str(mark).encode() for number in range(10)[::mark]}
         attempt = task(replicate).succeeded(replace(OUTCOME, artifacts=artifacts), mark)
         start.wait()
         save(ResultStore(folder), attempt)
@@ -129,7 +133,7 @@ def test_racing_writers_never_mix_their_files(store):
     context = multiprocessing.get_context("spawn")
     start = context.Barrier(2, timeout=180)
     writers = [
-        context.Process(target=race_to_save, args=(store.folder, start, mark)) for mark in (1, 2)
+        context.Process(target=race_to_save, args=(store.folder, start, mark)) for mark in (1, -1)
     ]
     for writer in writers:
         writer.start()
@@ -142,9 +146,12 @@ def test_racing_writers_never_mix_their_files(store):
         assert marks == {record.seconds}
 
 
-def test_a_file_system_without_locks_still_works(store):
-    (store.folder / ".lock").unlink(missing_ok=True)
-    (store.folder / ".lock").mkdir()
+def test_a_file_system_without_locks_still_works(store, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    (store.folder / ".lock").write_text("1\nanother-node\n")
     save(store, task().succeeded(OUTCOME, 1.0))
     assert store.succeeded(IDS[0])
 

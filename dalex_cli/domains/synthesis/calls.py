@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from xxhash import xxh3_128_intdigest
 
 from dalex_cli.domains.synthesis.bits import EVERY_ROW
 from dalex_cli.domains.synthesis.columns import NOTHING, Column, Lists, Packed, pack
@@ -69,12 +70,13 @@ class CallCache:
 
     def _intern_packed(self, packed: Packed) -> Column:
         content = packed.content()
-        key = (type(packed), content)
+        key = (type(packed), *map(xxh3_128_intdigest, content))
         column = self._by_content.get(key)
         if column is None:
-            constant = _constant_of(packed, content[0])
-            column = self._by_content[key] = self.intern(constant) if constant else packed
-            self.weight += 2 * sum(map(len, content)) + 16 * packed.rows + _BYTES_AN_ENTRY
+            if not isinstance(packed, Lists) and all(_repeats(it, packed.rows) for it in content):
+                column = self.intern(take(packed, np.zeros(1, dtype=np.int64)).unpack())
+            column = self._by_content[key] = column or packed
+            self.weight += sum(map(len, content)) + 16 * packed.rows + _BYTES_AN_ENTRY
         return column
 
     def _compute(self, function: Function, arguments: Sequence[Column]) -> tuple[Column, int]:
@@ -130,10 +132,5 @@ def _is_constant(values: list[Any], content: bytes) -> bool:
     return content == marshal.dumps(values[:1] * len(values), 2)
 
 
-def _constant_of(packed: Packed, data: bytes) -> list[Any] | None:
-    """The value that every row has, alone in a list, if the column's main bytes show one."""
-    if isinstance(packed, Lists) or isinstance(getattr(packed, "kinds", None), np.ndarray):
-        return None
-    if data != data[: len(data) // packed.rows] * packed.rows:
-        return None
-    return take(packed, np.zeros(1, dtype=np.int64)).unpack()
+def _repeats(data: bytes, times: int) -> bool:
+    return data == data[: len(data) // times] * times

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.synthesis.limits import LARGEST_NUMBER
 from dalex_cli.domains.synthesis.static_types import BOOL, FLOAT, INT
 
 Ints = NDArray[np.int64]
 
 SMALL_INTEGER = 2**31
-"""Below this no product overflows, and conversion to a float is exact."""
+"""Below this, floats do the arithmetic of integers exactly."""
 
 _KINDS = {bool: BOOL, int: INT, float: FLOAT}
 _DTYPES = {BOOL: np.bool_, INT: np.int64, FLOAT: np.float64}
@@ -64,44 +63,38 @@ class Packed(Column):
 
 
 class Numbers(Packed):
-    """Booleans, small integers and floats. `kinds` says which: once for all, or for each row."""
+    """Booleans, small integers and floats, all as floats; `kinds` says which each is."""
 
-    def __init__(self, array: NDArray[Any], kinds: Any):
+    def __init__(self, array: NDArray[np.float64], kinds: NDArray[np.uint8]):
         self.array, self.kinds, self.rows = array, kinds, len(array)
 
     @classmethod
-    def of(cls, array: NDArray[Any], kinds: Any) -> "Numbers | None":
-        """These numbers in their one standard form; None if any is too large to pack."""
-        if isinstance(kinds, np.ndarray) and kinds.min() == kinds.max():
-            kinds = kinds.item(0)
-        if not isinstance(kinds, np.ndarray):
-            limit = LARGEST_NUMBER if kinds == FLOAT else SMALL_INTEGER
-            fits = array.dtype == bool or np.abs(array).max() < limit
-            return cls(array.astype(_DTYPES[kinds], copy=False), int(kinds)) if fits else None
-        real = kinds == FLOAT
-        if not (np.abs(array) < np.where(real, LARGEST_NUMBER, SMALL_INTEGER)).all():
-            return None
-        return cls(np.where(real, array, array + 0.0), kinds.astype(np.uint8))  # no integer -0
+    def whole(cls, array: NDArray[Any]) -> "Numbers":
+        """The column of an array of booleans or of small integers."""
+        kinds = np.zeros(len(array), dtype=np.uint8)
+        kinds.fill(BOOL if array.dtype == bool else INT)
+        return cls(array.astype(float), kinds)
 
     def unpack(self) -> list[Any]:
-        if isinstance(self.kinds, int):
-            return self.array.tolist()
+        if (self.kinds == self.kinds[0]).all():
+            return self.array.astype(_DTYPES[self.kinds[0]]).tolist()
         objects = np.empty(self.rows, dtype=object)
         for kind, dtype in _DTYPES.items():
             objects[self.kinds == kind] = self.array[self.kinds == kind].astype(dtype)
         return objects.tolist()
 
     def content(self) -> tuple[bytes, ...]:
-        kinds = bytes([self.kinds]) if isinstance(self.kinds, int) else self.kinds.tobytes()
-        return self.array.tobytes(), kinds
+        return self.array.tobytes(), self.kinds.tobytes()
 
 
 class Texts(Packed):
     """ASCII strings, each ended by a zero byte."""
 
-    def __init__(self, buffer: bytes, rows: int):
+    def __init__(self, buffer: bytes, rows: int, starts: Ints | None = None):
         self.buffer, self.rows = buffer, rows
         self.codes = np.frombuffer(buffer, dtype=np.uint8)
+        if starts is not None:
+            self.starts = starts
 
     @cached_property
     def starts(self) -> Ints:
@@ -157,5 +150,7 @@ def pack(values: Sequence[Any]) -> Packed | None:
     if isinstance(values[0], list):
         items = pack([*chain.from_iterable(values)])
         return items and Lists(items, np.fromiter(map(len, values), np.int64, len(values)))
-    kinds = np.frombuffer(bytes(map(_KINDS.__getitem__, map(type, values))), dtype=np.uint8)
-    return Numbers.of(np.fromiter(values, float, len(values)), kinds)
+    kinds = np.frombuffer(bytearray(map(_KINDS.__getitem__, map(type, values))), dtype=np.uint8)
+    array = np.fromiter(values, float, len(values))
+    fits = (kinds == FLOAT) | (np.abs(array) < SMALL_INTEGER)
+    return Numbers(array, kinds) if fits.all() else None

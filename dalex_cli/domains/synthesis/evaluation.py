@@ -10,7 +10,7 @@ from typing import Any
 
 from dalex_cli.domains.synthesis.bits import to_bits
 from dalex_cli.domains.synthesis.calls import CallCache
-from dalex_cli.domains.synthesis.columns import Column
+from dalex_cli.domains.synthesis.columns import NOTHING, Column
 from dalex_cli.domains.synthesis.compiler import ARGUMENTS, GENE, NONE, USES_ITEM
 from dalex_cli.domains.synthesis.expressions import Expressions
 from dalex_cli.domains.synthesis.functions import FUNCTIONS, Function
@@ -71,8 +71,7 @@ class Evaluator:
         if scope is not self._cases and not row[USES_ITEM]:
             result = self._spread(self._evaluate(node, self._cases), scope)
         elif entry.kind == CALL:
-            arguments = [self._evaluate(arg, scope) for arg in row[ARGUMENTS:] if arg != NONE]
-            result = self._call(entry.meaning, arguments, scope)
+            result = self._call(entry.meaning, row[ARGUMENTS:], scope)
         elif entry.kind == CONSTANT:
             result = Result(self.cache.intern([self._pool.value(row[GENE])]))
         elif entry.kind == INPUT:
@@ -89,11 +88,16 @@ class Evaluator:
         scope.results[node] = result
         return result
 
-    def _call(self, function: Function, arguments: list[Result], scope: Scope) -> Result:
-        result = self._in_turn(arguments, scope)
+    def _call(self, function: Function, argument_nodes: list[int], scope: Scope) -> Result:
+        result = Result(NOTHING)
+        values = []
+        for node in argument_nodes[: len(function.parameters)]:
+            argument = scope.results.get(node) or self._evaluate(node, scope)
+            values.append(argument.value)
+            if argument.failed or argument.printed or argument.steps is not None:
+                self._add_effects(result, argument, scope)
         if result.failed == scope.present:
             return scope.lost
-        values = [argument.value for argument in arguments]
         if function.prints is None:
             result.value, failed_rows = self.cache.call(function, *values)
             if failed_rows:
@@ -108,17 +112,13 @@ class Evaluator:
                 self._print(result, self.cache.intern([function.ending]), scope)
         return result
 
-    def _in_turn(self, parts: list[Result], scope: Scope) -> Result:
-        """The effects of evaluating `parts` one after another."""
-        first = parts[0]
-        result = Result(first.value, first.printed, first.failed, first.steps)
-        for part in parts[1:]:
-            result.failed |= part.failed
-            if part.printed is not None:
-                self._print(result, part.printed, scope)
-            if part.steps is not None:
-                result.steps = part.steps if result.steps is None else result.steps + part.steps
-        return result
+    def _add_effects(self, result: Result, part: Result, scope: Scope) -> None:
+        """Let `part` happen after what `result` has done so far."""
+        result.failed |= part.failed
+        if part.printed is not None:
+            self._print(result, part.printed, scope)
+        if part.steps is not None:
+            result.steps = part.steps if result.steps is None else result.steps + part.steps
 
     def _print(self, result: Result, text: Column, scope: Scope) -> None:
         if result.printed is None:
@@ -147,8 +147,8 @@ class Evaluator:
                 passes.printed, unprintable_rows = self._gather(NONE, body.printed, inner)
                 failed_rows |= unprintable_rows
             passes.failed |= scope.cases_of(failed_rows)
-        result = self._in_turn([lists, passes], scope)
-        result.value = passes.value
+        result = Result(passes.value, lists.printed, lists.failed, lists.steps)
+        self._add_effects(result, passes, scope)
         return result
 
     def _gather(self, kind: int, column: Column, inner: LoopScope) -> tuple[Column, int]:

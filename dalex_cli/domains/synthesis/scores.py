@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from xxhash import xxh3_128_intdigest
 
 from dalex_cli.domains.synthesis.scoring import Errors, Scorer
 
@@ -44,7 +45,7 @@ class Scores:
 
     def count_distinct(self) -> int:
         """The number of different error vectors."""
-        return len({vector.tobytes() for vector in self.vectors})
+        return len(set(map(xxh3_128_intdigest, self.vectors)))
 
     def solved_by(self, individuals: NDArray[np.intp]) -> NDArray[np.bool_]:
         """(individuals, cases): where these have no error."""

@@ -13,6 +13,8 @@ def warm_up() -> None:
     """Compile, or load from numba's cache."""
     Expressions(GenePool([], []), ANY, capacity=1).compile(Genomes.from_lists([[]]))
     text = Column(["a"])
+    call_twin("neg", [Column([1])])
+    call_twin("to-string", [Column([1])])
     call_twin("isalpha", [text])
     call_twin("strip", [text, text])
     call_twin("split", [text, text])

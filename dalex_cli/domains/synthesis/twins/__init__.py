@@ -13,7 +13,6 @@ import numpy as np
 from dalex_cli.domains.synthesis.bits import to_bits
 from dalex_cli.domains.synthesis.columns import Column, Lists, Numbers, Packed, Texts
 from dalex_cli.domains.synthesis.functions import FUNCTIONS
-from dalex_cli.domains.synthesis.static_types import BOOL, INT
 from dalex_cli.domains.synthesis.twins import lists, numbers, texts
 
 _UNLIKE = list(permutations((Numbers, Texts, Lists), 2))
@@ -40,7 +39,7 @@ def call_twin(name: str, arguments: Sequence[Column]) -> tuple[Packed, int] | No
     twin = TWINS.get((name, *map(type, packed)))
     result = twin(*packed) if twin else None
     if isinstance(result, np.ndarray):
-        return Numbers(result, BOOL if result.dtype == bool else INT), 0
+        return Numbers.whole(result), 0
     if isinstance(result, tuple):
         return result[0], to_bits(result[1])
     return None if result is None else (result, 0)

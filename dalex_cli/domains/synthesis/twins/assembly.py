@@ -23,20 +23,13 @@ def assemble(codes: NDArray[np.uint8], *pieces: tuple[Any, Any], times: Any = 1)
     firsts, lengths = np.empty((2, len(pieces), rows), dtype=np.int64)
     for index, piece in enumerate(pieces):
         firsts[index], lengths[index] = piece
-    totals = lengths.sum(axis=0) * times
-    failed = totals > LARGEST_SIZE
-    kept = (totals > 0) & ~failed
-    totals *= kept
-    out = np.zeros(rows + totals.sum(), dtype=np.uint8)
-    kernels.assemble(codes, firsts, lengths, kept * times, out)
-    return Partial(texts_of(out, totals), failed)
-
-
-def texts_of(codes: NDArray[np.uint8], lengths: Ints) -> Texts:
-    """The column of these codes, spared the search for where its strings end."""
-    texts = Texts(codes.tobytes(), len(lengths))
-    texts.lengths, texts.starts = lengths, running_totals(lengths + 1)
-    return texts
+    repeats = np.empty(rows, dtype=np.int64)
+    repeats[:] = times
+    starts = np.empty(rows + 1, dtype=np.int64)
+    kernels.lay_out(lengths, repeats, starts)
+    out = np.zeros(starts[-1], dtype=np.uint8)
+    kernels.assemble(codes, firsts, lengths, repeats, out)
+    return Partial(Texts(out.tobytes(), rows, starts), repeats == kernels.TOO_LONG)
 
 
 def ranges(firsts: Ints, lengths: Ints) -> Ints:
@@ -50,8 +43,7 @@ def take(column: Any, rows: Ints) -> Any:
     if len(rows) == 0:
         return None
     if isinstance(column, Numbers):
-        kinds = column.kinds if isinstance(column.kinds, int) else column.kinds[rows]
-        return Numbers.of(column.array[rows], kinds)
+        return Numbers(column.array[rows], column.kinds[rows])
     if isinstance(column, Texts):
         return assemble(column.codes, (column.starts[rows], column.lengths[rows])).column
     items = take(column.items, ranges(column.starts[rows], column.lengths[rows]))
@@ -61,8 +53,7 @@ def take(column: Any, rows: Ints) -> Any:
 def stack(a: Any, b: Any) -> Any:
     """The rows of `a`, then those of `b`, which is packed in the same way."""
     if isinstance(a, Numbers):
-        kinds = [np.broadcast_to(part.kinds, part.rows) for part in (a, b)]
-        return Numbers.of(np.concatenate([a.array, b.array]), np.concatenate(kinds))
+        return Numbers(np.concatenate([a.array, b.array]), np.concatenate([a.kinds, b.kinds]))
     if isinstance(a, Texts):
         return Texts(a.buffer + b.buffer, a.rows + b.rows)
     return Lists(stack(a.items, b.items), np.concatenate([a.lengths, b.lengths]))
@@ -79,4 +70,4 @@ def join(separator: Texts, lists: Lists) -> Partial:
     kernels.join(
         separator.codes, separator.starts, items.codes, items.starts, lists.starts, failed, out
     )
-    return Partial(texts_of(out, totals), failed)
+    return Partial(Texts(out.tobytes(), len(totals), running_totals(totals + 1)), failed)

@@ -8,6 +8,9 @@ Nothing here allocates, so `_nrt=False` spares the counting of references.
 import numpy as np
 from numpy.typing import NDArray
 
+from dalex_cli.domains.synthesis.columns import SMALL_INTEGER
+from dalex_cli.domains.synthesis.limits import LARGEST_SIZE
+from dalex_cli.domains.synthesis.static_types import BOOL
 from dalex_cli.selection.compiling import compiled
 
 Codes = NDArray[np.uint8]
@@ -15,9 +18,12 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 FIND, RFIND, COUNT, STARTS_WITH, ENDS_WITH, COMPARE, LEADING, TRAILING = range(8)
+TOO_LONG = -1
+LONGEST_WHOLE = len(f"{-SMALL_INTEGER}\0")
 
 _SINGLE, _DOUBLE, _BACKSLASH = b"'\"\\"
 _ESCAPES = np.array([repr(chr(code))[1:-1] for code in range(128)], "S4").view("(4,)u1")
+_BOOLEANS = np.array(["False", "True"], "S5").view("(5,)u1")
 _ESCAPE_LENGTHS = np.count_nonzero(_ESCAPES, axis=1)
 
 
@@ -106,6 +112,19 @@ def _copy(source: Codes, out: Codes, at: int) -> int:
 
 
 @compiled(_nrt=False)
+def lay_out(lengths: Ints, times: Ints, starts: Ints) -> None:
+    """Find where the rows of `assemble` will start, and mark in `times` those too long."""
+    starts[0] = 0
+    for row in range(len(times)):
+        total = 0
+        for piece in range(len(lengths)):
+            total += lengths[piece, row] * max(times[row], 0)
+        if total == 0 or total > LARGEST_SIZE:
+            times[row], total = TOO_LONG if total else 0, 0
+        starts[row + 1] = starts[row] + total + 1
+
+
+@compiled(_nrt=False)
 def assemble(codes: Codes, firsts: Ints, lengths: Ints, times: Ints, out: Codes) -> None:
     """Each row is its pieces of `codes`, (pieces, rows), `times` over. `out` starts as zeros."""
     at = 0
@@ -170,6 +189,27 @@ def quote(codes: Codes, starts: Ints, out: Codes) -> int:
         out[at] = mark
         at += 2
     return at
+
+
+@compiled(_nrt=False)
+def write_whole(array: NDArray[np.float64], kinds: Codes, out: Codes, starts: Ints) -> None:
+    """Write booleans and integers as Python does. `out` starts as zeros."""
+    at = starts[0] = 0
+    for row in range(len(array)):
+        number = int(abs(array[row]))
+        if kinds[row] == BOOL:
+            at = _copy(_BOOLEANS[number, : len("False") - number], out, at)
+        else:
+            if array[row] < 0:
+                out[at] = ord("-")
+                at += 1
+            power = 1
+            while power * 10 <= number:
+                power *= 10
+            while power:
+                out[at] = ord("0") + number // power % 10
+                at, power = at + 1, power // 10
+        at = starts[row + 1] = at + 1
 
 
 @compiled(_nrt=False)

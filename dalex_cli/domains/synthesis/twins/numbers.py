@@ -1,79 +1,120 @@
-"""The numeric functions on whole packed columns."""
+"""The numeric functions on whole packed columns, in one compiled loop.
 
-import operator
+Booleans and small integers are exact as floats, so every number is a float with its kind beside
+it. Nothing in the kernels allocates, so `_nrt=False` spares the counting of references.
+"""
+
+import math
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.synthesis.columns import Numbers
+from dalex_cli.domains.synthesis.columns import SMALL_INTEGER, Numbers
+from dalex_cli.domains.synthesis.limits import LARGEST_NUMBER
 from dalex_cli.domains.synthesis.static_types import BOOL, FLOAT, INT
+from dalex_cli.selection.compiling import compiled
 
-Array = NDArray[Any]
-Twin = Callable[..., Numbers | None]
+Floats = NDArray[np.float64]
+Kinds = NDArray[np.uint8]
 
-
-def _counted(numbers: Numbers) -> Array:
-    """In Python's arithmetic a boolean is an integer."""
-    return numbers.array.astype(np.int64) if numbers.array.dtype == bool else numbers.array
-
-
-def _widest(*operands: Numbers) -> Any:
-    kinds: Any = INT
-    for operand in operands:
-        kinds = np.maximum(kinds, operand.kinds)
-    return kinds
+LT, LE, GE, GT, EQ, NE, NOT, TO_BOOL, TO_INT, TO_FLOAT = range(10)
+AND, OR, MIN, MAX, IF = range(10, 15)
+ABS, NEG, POS, ADD, SUB, MUL, ROUND, DIV, FLOORDIV, MOD = range(15, 25)
 
 
-def _arithmetic(operation: Callable[..., Array]) -> Twin:
-    return lambda *operands: Numbers.of(operation(*map(_counted, operands)), _widest(*operands))
+@compiled(_nrt=False)
+def _holds(operation: int, a: float, b: float) -> bool:
+    if operation in (LT, GE):
+        return (a < b) == (operation == LT)
+    if operation in (GT, LE):
+        return (a > b) == (operation == GT)
+    if operation in (EQ, NE):
+        return (a == b) == (operation == EQ)
+    return (a == 0) == (operation == NOT)
 
 
-def _choose(condition: Array, a: Numbers, b: Numbers) -> Numbers | None:
-    array = np.where(condition, a.array, b.array)
-    if isinstance(a.kinds, int) and isinstance(b.kinds, int) and a.kinds == b.kinds:
-        return Numbers(array, a.kinds)
-    return Numbers.of(array, np.where(condition, a.kinds, b.kinds))
+@compiled(_nrt=False)
+def _takes_second(operation: int, a: float, b: float, condition: float) -> bool:
+    if operation in (AND, OR):
+        return (a == 0) == (operation == OR)
+    if operation == IF:
+        return condition == 0
+    return b < a if operation == MIN else b > a
 
 
-def _division(operation: Callable[[Array, Array], Array], *, real: bool = False) -> Twin:
-    def divide(a: Numbers, b: Numbers) -> Numbers | None:
-        with np.errstate(all="ignore"):
-            array = np.where(b.array, operation(_counted(a), _counted(b)), 0)
-        return Numbers.of(array, FLOAT if real else np.where(b.array, _widest(a, b), FLOAT))
-
-    return divide
-
-
-def _round(number: Numbers, digits: Numbers) -> Numbers | None:
-    """Only the commonest case, in which there is nothing to round."""
-    if np.max(_widest(number, digits)) == FLOAT or digits.array.min() < 0:
-        return None
-    return Numbers.of(number.array, INT)
-
-
-def _comparison(name: str) -> Twin:
-    return lambda a, b: Numbers(getattr(operator, name)(a.array, b.array), BOOL)
+@compiled(_nrt=False)
+def _arithmetic(operation: int, a: float, b: float, whole: bool) -> float:
+    """NaN where only Python knows the answer."""
+    if operation <= POS:
+        return abs(a) if operation == ABS else -a if operation == NEG else a
+    if operation <= MUL:
+        return a + b if operation == ADD else a - b if operation == SUB else a * b
+    if operation == ROUND:
+        return a if whole and b >= 0 else math.nan
+    if operation == DIV:
+        return a / b
+    if operation == FLOORDIV:
+        return np.floor(a / b) if whole else a // b
+    return a - b * np.floor(a / b) if whole else a % b
 
 
-TWINS: dict[str, Twin] = {
-    **{name: _comparison(name) for name in ("lt", "le", "ge", "gt", "eq", "ne")},
-    **{
-        name: _arithmetic(getattr(operator, name))
-        for name in ("abs", "neg", "pos", "add", "sub", "mul")
-    },
-    "mod": _division(operator.mod),
-    "div": _division(operator.truediv, real=True),
-    "floordiv": _division(operator.floordiv),
-    "round": _round,
-    "not": lambda a: Numbers(np.logical_not(a.array), BOOL),
-    "and": lambda a, b: _choose(a.array, b, a),
-    "or": lambda a, b: _choose(a.array, a, b),
-    "if": lambda condition, a, b: _choose(condition.array, a, b),
-    "min": lambda a, b: _choose(b.array < a.array, b, a),
-    "max": lambda a, b: _choose(b.array > a.array, b, a),
-    **dict.fromkeys(("int2float", "bool2float"), lambda a: Numbers(a.array.astype(float), FLOAT)),
-    **dict.fromkeys(("int2bool", "float2bool"), lambda a: Numbers(a.array.astype(bool), BOOL)),
-    **dict.fromkeys(("float2int", "bool2int"), lambda a: Numbers.of(a.array, INT)),
+@compiled(_nrt=False)
+def _compute(
+    operation: int,
+    conditions: Floats,
+    firsts: Floats,
+    first_kinds: Kinds,
+    seconds: Floats,
+    second_kinds: Kinds,
+    out: Floats,
+    out_kinds: Kinds,
+) -> bool:
+    """Fill `out` and `out_kinds`, and say whether every result can be packed."""
+    fits = True
+    for row in range(len(out)):
+        i, j = min(row, len(firsts) - 1), min(row, len(seconds) - 1)
+        a, b = firsts[i], seconds[j]
+        if operation <= TO_BOOL:
+            value, kind = 1.0 if _holds(operation, a, b) else 0.0, BOOL
+        elif operation <= TO_FLOAT:
+            value, kind = (np.trunc(a), INT) if operation == TO_INT else (a, FLOAT)
+        elif operation <= IF:
+            second = _takes_second(operation, a, b, conditions[min(row, len(conditions) - 1)])
+            value, kind = b if second else a, second_kinds[j] if second else first_kinds[i]
+        elif operation >= DIV and b == 0:
+            value, kind = 0.0, FLOAT
+        else:
+            whole = first_kinds[i] != FLOAT and second_kinds[j] != FLOAT
+            value = _arithmetic(operation, a, b, whole)
+            kind = INT if whole and operation != DIV else FLOAT
+        fits &= abs(value) < (LARGEST_NUMBER if kind == FLOAT else SMALL_INTEGER)
+        out[row] = value if kind == FLOAT else value + 0.0  # integers have no -0
+        out_kinds[row] = kind
+    return fits
+
+
+def _call(
+    operation: int, a: Numbers, b: Numbers | None = None, condition: Numbers | None = None
+) -> Numbers | None:
+    b, condition = b or a, condition or a
+    rows = max(a.rows, b.rows, condition.rows)
+    out, kinds = np.empty(rows), np.empty(rows, dtype=np.uint8)
+    fits = _compute(operation, condition.array, a.array, a.kinds, b.array, b.kinds, out, kinds)
+    return Numbers(out, kinds) if fits else None
+
+
+_OPERATIONS = {
+    **{"lt": LT, "le": LE, "ge": GE, "gt": GT, "eq": EQ, "ne": NE, "not": NOT},
+    **{"int2bool": TO_BOOL, "float2bool": TO_BOOL, "float2int": TO_INT, "bool2int": TO_INT},
+    **{"int2float": TO_FLOAT, "bool2float": TO_FLOAT},
+    **{"and": AND, "or": OR, "min": MIN, "max": MAX},
+    **{"abs": ABS, "neg": NEG, "pos": POS, "add": ADD, "sub": SUB, "mul": MUL},
+    **{"round": ROUND, "div": DIV, "floordiv": FLOORDIV, "mod": MOD},
+}
+
+TWINS: dict[str, Callable[..., Numbers | None]] = {
+    **{name: partial(_call, operation) for name, operation in _OPERATIONS.items()},
+    "if": lambda condition, a, b: _call(IF, a, b, condition),
 }

@@ -56,15 +56,13 @@ def _choose(condition: Numbers, a: Texts, b: Texts) -> Partial:
 
 
 def _repeat(texts: Texts, times: Numbers) -> Partial | None:
-    if np.max(times.kinds) == FLOAT:
+    if FLOAT in times.kinds:
         return None
-    return assemble(
-        texts.codes, (texts.starts[:-1], texts.lengths), times=times.array.astype(np.int64)
-    )
+    return assemble(texts.codes, (texts.starts[:-1], texts.lengths), times=times.array)
 
 
 def _index(texts: Texts, indices: Numbers) -> Partial | None:
-    if np.max(indices.kinds) == FLOAT:
+    if FLOAT in indices.kinds:
         return None
     positions = indices.array.astype(np.int64) + (indices.array < 0) * texts.lengths
     inside = (positions >= 0) & (positions < texts.lengths)
@@ -80,10 +78,14 @@ def _strip(texts: Texts, characters: Texts = _WHITESPACE, *, left: bool, right: 
 
 
 def number_texts(numbers: Numbers) -> Texts:
-    """Each distinct number is written once. Floats go by their bits, since -0.0 equals 0.0."""
-    keys = numbers.array.view(f"u{numbers.array.itemsize}")
-    if not isinstance(numbers.kinds, int):
-        keys = 3 * np.unique(keys, return_inverse=True)[1] + numbers.kinds
+    """Each number as Python writes it."""
+    if FLOAT not in numbers.kinds:
+        out = np.zeros(kernels.LONGEST_WHOLE * numbers.rows, dtype=np.uint8)
+        starts = np.empty(numbers.rows + 1, dtype=np.int64)
+        kernels.write_whole(numbers.array, numbers.kinds, out, starts)
+        return Texts(out[: starts[-1]].tobytes(), numbers.rows, starts)
+    # Each distinct number is written once. They go by their bits, since -0.0 equals 0.0.
+    keys = 3 * np.unique(numbers.array.view(np.uint64), return_inverse=True)[1] + numbers.kinds
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
     written = "".join([f"{number}\0" for number in take(numbers, firsts).unpack()])
     return take(Texts(written.encode(), len(firsts)), which)
@@ -93,16 +95,11 @@ def _capitalize(texts: Texts) -> Texts:
     codes = np.frombuffer(bytearray(texts.buffer.lower()), dtype=np.uint8)
     firsts = texts.starts[:-1]
     codes[firsts] = np.frombuffer(codes[firsts].tobytes().upper(), dtype=np.uint8)
-    return Texts(codes.tobytes(), texts.rows)
+    return Texts(codes.tobytes(), texts.rows, texts.starts)
 
 
 def _recased(change: Callable[[bytes], bytes]) -> Callable[[Texts], Texts]:
-    def recase(texts: Texts) -> Texts:
-        changed = Texts(change(texts.buffer), texts.rows)
-        changed.starts, changed.lengths = texts.starts, texts.lengths
-        return changed
-
-    return recase
+    return lambda texts: Texts(change(texts.buffer), texts.rows, texts.starts)
 
 
 def _title(buffer: bytes) -> bytes:

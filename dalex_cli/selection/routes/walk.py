@@ -1,4 +1,10 @@
-"""High pressure: add the cases from the heaviest down, and stop once the rest cannot matter."""
+"""High pressure: add the cases from the heaviest down, and stop once the rest cannot matter.
+
+A group can lose at most its gap on each case left, so whoever is further behind it than that is
+out. An event opens with all groups in vector registers; those still tied go on by themselves.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,145 +18,207 @@ from dalex_cli.selection.routes.referee import Referee
 from dalex_cli.selection.routes.sums import UNDERFLOW, Sums, root_weight, term
 
 
+class _Course(NamedTuple):
+    """What all events of a call share. See `Sums`."""
+
+    columns: Floats
+    """(cases, groups) errors."""
+    best: Floats
+    roots: Floats
+    gaps: Floats
+    pressure: float
+    tolerance: float
+
+
+class _Scratch(NamedTuple):
+    alive: Indices
+    totals: Floats
+    """Both have a slot for each survivor."""
+
+
 def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
     """(events,) groups."""
     columns = columns_of(sums.errors, sums.rows)
+    course = _Course(columns, sums.best, sums.roots, sums.gaps, events.pressure, sums.tolerance)
+    scratch = _Scratch(np.empty_like(sums.rows), np.empty(len(sums.rows)))
     ranking = Ranking.blank(events.distribution, len(columns))
-    alive, scratch = np.empty_like(sums.rows), np.empty((3, len(sums.rows)))
     winners = np.empty(events.count, dtype=np.intp)
     done = 0
     while done < events.count:
         pending = winners[done:]
         if events.given is not None:
             ranking, pending = Ranking.of(events.given[done]), pending[:1]
-        decided, contenders, drawn = _walk(
-            columns,
-            sums.roots,
-            sums.gaps,
-            events.pressure,
-            sums.tolerance,
-            *ranking,
-            seed_from(events.rng),
-            alive,
-            *scratch,
-            pending,
-        )
+        decided, contenders, drawn = _walk(course, ranking, scratch, seed_from(events.rng), pending)
         done += decided
         if contenders:
             scores = finish(seed_from(events.rng), ranking, drawn)
-            winners[done] = referee.decide(alive[:contenders], scores, events)
+            winners[done] = referee.decide(scratch.alive[:contenders], scores, events)
             done += 1
     return winners
 
 
-@compiled(_nrt=False)  # it allocates nothing, so it need count no references
+@compiled(_nrt=False)  # nothing is allocated, so no references need counting
 def _walk(
-    columns: Floats,
-    roots: Floats,
-    all_gaps: Floats,
-    pressure: float,
-    tolerance: float,
-    kind: int,
-    order: Indices,
-    levels: Floats,
-    state: State,
-    alive: Indices,
-    gaps: Floats,
-    errors: Floats,
-    totals: Floats,
-    winners: Indices,
+    course: _Course, ranking: Ranking, scratch: _Scratch, state: State, winners: Indices
 ) -> tuple[int, int, int]:
     """Fill `winners` up to the first event that needs the referee.
 
-    Returns how many are filled; and of that event, how many of `alive` contend and how many ranks
-    are drawn. `alive`, `gaps`, `errors` and `totals` have a slot for each survivor.
-
-    A group can lose at most its gap on each case left, so whoever is further behind it than that
-    is out. When those left look tied, their totals may hide a difference under terms that they
-    share, so they start afresh by themselves from the first case that tells them apart.
+    Returns how many are filled; and of that event, the numbers of contenders and of drawn ranks.
     """
-    cases, groups = columns.shape
     for event in range(len(winners)):
-        for slot in range(groups):
-            alive[slot], gaps[slot] = slot, all_gaps[slot]
-        slots, rank, drawn = groups, 0, cases if kind == GIVEN else 0
-        while slots > 1:
+        drawn = len(ranking.order) if ranking.kind == GIVEN else 0
+        state, drawn, count = _open(course, ranking, scratch, state, drawn)
+        rank = 0
+        while count > 1:
             while True:  # distinct rows differ somewhere
-                if rank == drawn:
-                    state, drawn = draw_rank(state, order, levels, rank), drawn + 1
-                if _differ(columns, order[rank], alive, slots):
+                state, drawn = _draw_through(rank, ranking, state, drawn)
+                if _differ(course.columns, ranking.order[rank], scratch.alive, count):
                     break
                 rank += 1
-
-            first_rank, entrants, finished = rank, slots, False
-            anchor = score_at(kind, levels[rank], rank, cases)
-            next_root = root_weight(anchor, anchor, pressure)
-            for slot in range(slots):
-                totals[slot] = 0
-            while not finished:
-                case, root, next_root = order[rank], next_root, 0.0
-                rank += 1
-                if rank < cases:
-                    if rank == drawn:
-                        state, drawn = draw_rank(state, order, levels, rank), drawn + 1
-                    score = score_at(kind, levels[rank], rank, cases)
-                    next_root = root_weight(score, anchor, pressure)
-
-                best = _gather(columns, case, alive, errors, slots)
-                lowest = limit = np.inf
-                root, left = root * roots[case], next_root * (cases - rank)
-                for slot in range(slots):
-                    total = totals[slot] + term(errors[slot] - best, root)
-                    totals[slot], lowest = total, lesser(lowest, total)
-                    limit = lesser(limit, total + gaps[slot] * next_root * left)
-                limit = limit * (1 + tolerance) + UNDERFLOW
-
-                count, highest = 0, 0.0
-                for slot in range(slots):
-                    count += totals[slot] <= limit
-                    highest = greater(highest, totals[slot] if totals[slot] <= limit else 0.0)
-                look_tied = count < entrants and highest <= lowest * (1 + tolerance)
-                finished = look_tied or next_root == 0
-                if finished or 2 * count <= slots:  # closing up costs more than a few idle slots
-                    slots = _close_up(limit, alive, gaps, totals, slots)
-
-            if slots == entrants:
-                return event, slots, drawn
-            if highest > 0:
-                rank = first_rank
-        winners[event] = alive[0]
+            entrants = count
+            state, drawn, count, rank = _heat(course, ranking, scratch, state, drawn, count, rank)
+            if count == entrants:
+                return event, count, drawn
+        winners[event] = scratch.alive[0]
     return len(winners), 0, 0
 
 
-@compiled(inline="always")
-def _differ(columns: Floats, case: int, alive: Indices, slots: int) -> bool:
+@compiled(_nrt=False, forceinline=True)
+def _open(
+    course: _Course, ranking: Ranking, scratch: _Scratch, state: State, drawn: int
+) -> tuple[State, int, int]:
+    """Total all groups until few may win or rounding hides the rest; leave those in `alive`."""
+    columns, _, _, gaps, pressure, tolerance = course
+    alive, totals = scratch
+    cases, groups = columns.shape
+    state, drawn = _draw_through(0, ranking, state, drawn)
+    anchor = score_at(ranking.kind, ranking.levels[0], 0, cases)
+    rank, root = 0, root_weight(anchor, anchor, pressure)
+    for group in range(groups):
+        totals[group] = 0
+    while True:
+        # Four ranks at a time, spelled out so that the loop over groups is the one vectorised.
+        a = _weigh(course, ranking, rank, root)
+        state, drawn, root = _root_at(rank + 1, anchor, pressure, ranking, state, drawn)
+        b = _weigh(course, ranking, rank + 1, root)
+        state, drawn, root = _root_at(rank + 2, anchor, pressure, ranking, state, drawn)
+        c = _weigh(course, ranking, rank + 2, root)
+        state, drawn, root = _root_at(rank + 3, anchor, pressure, ranking, state, drawn)
+        d = _weigh(course, ranking, rank + 3, root)
+        state, drawn, root = _root_at(rank + 4, anchor, pressure, ranking, state, drawn)
+        rank += 4
+        left = root * max(cases - rank, 0)
+        lowest = limit = np.inf
+        for group in range(groups):
+            total = totals[group] + (_part(a, group) + _part(b, group))
+            total += _part(c, group) + _part(d, group)
+            totals[group], lowest = total, lesser(lowest, total)
+            limit = lesser(limit, total + gaps[group] * root * left)
+
+        tied = lowest * (1 + tolerance) + UNDERFLOW
+        spent, limit = limit <= tied, limit * (1 + tolerance) + UNDERFLOW
+        count, level, last = 0, 0, 0
+        for group in range(groups):
+            count += totals[group] <= limit
+            level += totals[group] <= tied
+            last += group if totals[group] <= limit else 0
+        if count == 1:
+            alive[0] = last
+            return state, drawn, 1
+        # The shares at which going on with the survivors alone was found to be faster.
+        if spent or 64 * count <= groups or (level == count and 16 * count <= max(groups, 64)):
+            break
+    count = 0
+    for group in range(groups):
+        alive[np.uintp(count)] = group
+        count += totals[group] <= limit
+    return state, drawn, count
+
+
+@compiled(_nrt=False, forceinline=True)
+def _heat(
+    course: _Course,
+    ranking: Ranking,
+    scratch: _Scratch,
+    state: State,
+    drawn: int,
+    entrants: int,
+    first_rank: int,
+) -> tuple[State, int, int, int]:
+    """Total the survivors afresh, from a rank that tells them apart, until those left look tied.
+
+    Returns also their number, and the first rank that may still tell them apart: equal totals
+    can hide a difference under the terms that they share, unless they are 0.
+    """
+    columns, _, roots, gaps, pressure, tolerance = course
+    alive, totals = scratch
+    count, rank, cases = entrants, first_rank, len(columns)
+    anchor = score_at(ranking.kind, ranking.levels[rank], rank, cases)
+    root = root_weight(anchor, anchor, pressure)
+    for slot in range(count):
+        totals[slot] = 0
+    while True:
+        case, factor = ranking.order[rank], root * roots[ranking.order[rank]]
+        rank += 1
+        state, drawn, root = _root_at(rank, anchor, pressure, ranking, state, drawn)
+        best = lowest = limit = np.inf
+        for slot in range(count):
+            best = lesser(best, columns[case, np.uintp(alive[slot])])
+        for slot in range(count):
+            group = np.uintp(alive[slot])
+            total = totals[slot] + term(columns[case, group] - best, factor)
+            totals[slot], lowest = total, lesser(lowest, total)
+            limit = lesser(limit, total + gaps[group] * root * (root * (cases - rank)))
+        limit = limit * (1 + tolerance) + UNDERFLOW
+
+        before, count, highest = count, 0, 0.0
+        for slot in range(before):
+            total = totals[slot]
+            alive[np.uintp(count)], totals[np.uintp(count)] = alive[slot], total
+            count += total <= limit
+            highest = greater(highest, total if total <= limit else 0.0)
+        if root == 0 or (count < entrants and highest <= lowest * (1 + tolerance)):
+            return state, drawn, count, first_rank if highest else rank
+
+
+@compiled(_nrt=False, forceinline=True)
+def _draw_through(rank: int, ranking: Ranking, state: State, drawn: int) -> tuple[State, int]:
+    """Ranks are asked for in turn, so at most this one is new."""
+    if rank < drawn:
+        return state, drawn
+    return draw_rank(state, ranking.order, ranking.levels, rank), drawn + 1
+
+
+@compiled(_nrt=False, forceinline=True)
+def _root_at(
+    rank: int, anchor: float, pressure: float, ranking: Ranking, state: State, drawn: int
+) -> tuple[State, int, float]:
+    """The root of a rank's weight; 0 past the last."""
+    cases = len(ranking.order)
+    if rank >= cases:
+        return state, drawn, 0.0
+    state, drawn = _draw_through(rank, ranking, state, drawn)
+    score = score_at(ranking.kind, ranking.levels[rank], rank, cases)
+    return state, drawn, root_weight(score, anchor, pressure)
+
+
+@compiled(_nrt=False, forceinline=True)
+def _differ(columns: Floats, case: int, alive: Indices, count: int) -> bool:
     first, slot = columns[case, alive[0]], 1
-    while slot < slots and columns[case, np.uintp(alive[slot])] == first:
+    while slot < count and columns[case, np.uintp(alive[slot])] == first:
         slot += 1
-    return slot < slots
+    return slot < count
 
 
-@compiled(inline="always")
-def _gather(columns: Floats, case: int, alive: Indices, errors: Floats, slots: int) -> float:
-    """Copy the survivors' errors on one case, and return the lowest."""
-    best = np.inf
-    if slots == columns.shape[1]:
-        for slot in range(slots):
-            errors[slot] = columns[case, slot]
-            best = lesser(best, errors[slot])
-    else:
-        for slot in range(slots):
-            errors[slot] = columns[case, np.uintp(alive[slot])]
-            best = lesser(best, errors[slot])
-    return best
+@compiled(_nrt=False, forceinline=True)
+def _weigh(
+    course: _Course, ranking: Ranking, rank: int, root: float
+) -> tuple[Floats, float, float]:
+    case = ranking.order[min(rank, len(ranking.order) - 1)]
+    return course.columns[case], course.best[case], root * course.roots[case]
 
 
-@compiled(inline="always")
-def _close_up(limit: float, alive: Indices, gaps: Floats, totals: Floats, slots: int) -> int:
-    """Move those within `limit` to the first slots, and return their number."""
-    kept = 0
-    for slot in range(slots):
-        total, free = totals[slot], np.uintp(kept)
-        alive[free], gaps[free], totals[free] = alive[slot], gaps[slot], total
-        kept += total <= limit
-    return kept
+@compiled(_nrt=False, forceinline=True)
+def _part(weighed: tuple[Floats, float, float], group: int) -> float:
+    errors, best, factor = weighed
+    return (errors[group] - best) * factor * factor

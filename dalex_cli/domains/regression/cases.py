@@ -10,7 +10,7 @@ from dalex_cli.domains.regression.programs import Indices
 
 Floats = NDArray[np.float64]
 
-CASE_LOSSES = {mean_absolute_error: np.abs, mean_square_error: np.square}
+CASE_LOSSES = {mean_absolute_error.function: np.abs, mean_square_error.function: np.square}
 """The metrics that are a mean over cases, which is what a selector needs."""
 
 
@@ -38,12 +38,12 @@ class Cases:
         `outputs` (programs, rows) is overwritten. Lower is better, and NaN becomes infinity.
         """
         with np.errstate(all="ignore"):
-            if metric not in CASE_LOSSES:
+            if metric.function not in CASE_LOSSES:
                 weights = np.ones(len(self)) if self.weights is None else self.weights
                 values = np.array([metric(self.target, row, weights) for row in outputs], float)
                 return np.where(np.isfinite(values), -metric.sign * values, np.inf), None
             outputs -= self.target
-            errors = CASE_LOSSES[metric](outputs, out=outputs)
+            errors = CASE_LOSSES[metric.function](outputs, out=outputs)
             losses = np.average(errors, axis=1, weights=self.weights)
         for program in np.flatnonzero(np.isnan(losses)):
             losses[program] = errors[program, np.isnan(errors[program])] = np.inf

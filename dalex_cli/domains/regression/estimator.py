@@ -11,7 +11,7 @@ from gplearn._program import _Program
 from gplearn.fitness import _Fitness
 from gplearn.functions import _Function
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils.validation import _check_sample_weight, validate_data
+from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
 from dalex_cli.domains.downsampling import Method
 from dalex_cli.domains.regression.cases import Cases
@@ -22,6 +22,7 @@ from dalex_cli.domains.regression.settings import MAX_LENGTH
 from dalex_cli.selection import Selector
 
 MOST_REPEATS = 10
+"""The greatest whole sample weight that is met by repeating the row."""
 
 
 class SymbolicRegressor(genetic.SymbolicRegressor):
@@ -139,6 +140,11 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
         self._programs = [*[None] * last.number, self._to_gplearn(evolution, last)]
         self._program = self._programs[-1][last.best]
         return self
+
+    def predict(self, X: ArrayLike) -> NDArray[np.float64]:
+        """The best program's outputs, in float64 as in `fit`: integer rows would wrap around."""
+        check_is_fitted(self, "_program")
+        return self._program.execute(validate_data(self, X, dtype=np.float64, reset=False))
 
     def _evolve(
         self, evolution: Evolution, population: Population, done: int, details: dict[str, list]

@@ -16,7 +16,8 @@ from dalex_cli.selection.compiling import compiled
 BLOCK_ROWS = 256
 MOST_REGISTER_VALUES = 2**23
 
-_OPERATION_OF = {_function_map[name]: index for index, name in enumerate(machine.FUNCTIONS)}
+# By callable, which stays the same object when `clone` or pickle copies the node around it.
+_OPERATION_OF = {_function_map[name].function: code for code, name in enumerate(machine.FUNCTIONS)}
 _OPERATION, _TARGET, _LEFT, _RIGHT, _LITERAL = range(5)
 _NOTHING = -1
 _SCRAMBLER = 0x2545F4914F6CDD1D
@@ -27,7 +28,7 @@ def predict(
 ) -> NDArray[np.float64]:
     """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
     outputs = np.empty((len(population), columns.shape[1]))
-    if all(function in _OPERATION_OF for function in language.functions):
+    if all(each.function in _OPERATION_OF for each in language.functions):
         code, register_count = translate(population, language)
         block = max(8, min(BLOCK_ROWS, MOST_REGISTER_VALUES // register_count // 8 * 8))
         registers = np.empty((register_count, block))
@@ -39,7 +40,7 @@ def predict(
 
 def translate(population: Population, language: Language) -> tuple[NDArray[np.int64], int]:
     """The machine's code for a population, and how many registers it needs."""
-    functions = [_OPERATION_OF[function] for function in language.functions]
+    functions = [_OPERATION_OF[each.function] for each in language.functions]
     operations = np.array([FEATURE] * language.features + [CONSTANT] + functions)
     nodes = len(population.symbols)
     code = np.empty((nodes + len(population), 5), np.int64)

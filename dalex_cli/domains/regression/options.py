@@ -118,6 +118,11 @@ def _selector(estimator: SymbolicRegressor) -> Selector:
         return Tournament(size=int(estimator.tournament_size))
     valid = callable(getattr(selector, "select", None)) and not isinstance(selector, type)
     _require(valid, "selector", "None or an object with `select`, such as DALex()", selector)
+    if estimator.tournament_size != SymbolicRegressor().tournament_size:
+        raise ValueError(
+            "tournament_size has no effect with a selector; leave it out, or pass "
+            f"selector=Tournament(size={estimator.tournament_size})"
+        )
     return selector
 
 
@@ -125,7 +130,7 @@ def _metric(estimator: SymbolicRegressor) -> _Fitness:
     metric = estimator.metric
     if not isinstance(metric, _Fitness):
         metric = _fitness_map[_choice("metric", metric, _METRICS)]
-    if estimator.selector is not None and metric not in CASE_LOSSES:
+    if estimator.selector is not None and metric.function not in CASE_LOSSES:
         raise ValueError(
             "metric must be 'mean absolute error' or 'mse' with a selector, since the others "
             f"give no error for each row; got {estimator.metric!r}"
@@ -135,10 +140,11 @@ def _metric(estimator: SymbolicRegressor) -> _Fitness:
 
 def _language(estimator: SymbolicRegressor, *, features: int) -> Language:
     functions, names = estimator.function_set, estimator.feature_names
-    valid = isinstance(functions, Collection) and not isinstance(functions, str)
-    _require(valid and len(functions) > 0, "function_set", "a list of functions", functions)
+    _require(
+        _is_list(functions) and len(functions) > 0, "function_set", "a list of functions", functions
+    )
     if names is not None:
-        valid = isinstance(names, Collection) and all(isinstance(name, str) for name in names)
+        valid = _is_list(names) and all(isinstance(name, str) for name in names)
         _require(valid and len(names) == features, "feature_names", f"{features} strings", names)
     depths, constants = estimator.init_depth, estimator.const_range
     valid = _is_pair(depths) and all(map(_is_count, depths)) and depths[0] <= depths[1]
@@ -154,6 +160,10 @@ def _language(estimator: SymbolicRegressor, *, features: int) -> Language:
         init_method=_choice("init_method", estimator.init_method, _INIT_METHODS),
         feature_names=None if names is None else list(names),
     )
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str)
 
 
 def _is_pair(value: object) -> bool:

@@ -38,7 +38,7 @@ def fill(plan: Plan, store: ResultStore) -> None:
     store.write_manifest(plan.manifest)
     files = Task.of(plan.runs[0], plan, None).succeeded(OUTCOME, 1.0).files
     brief = Outcome(metrics=OUTCOME.metrics, history=[], selection_seconds=0.1)
-    with mock.patch("os.fsync", lambda _: None):  # filling need not survive a power cut
+    with mock.patch("os.fsync", return_value=None):  # filling need not survive a power cut
         for run in plan.runs:
             store.save(Task.of(run, plan, None).succeeded(brief, 1.0).record, files)
 

@@ -109,7 +109,7 @@ def _carry_out(
     """Run and store `runs`, and return how many failed."""
     tasks = {
         run.key.run_id: Task.of(run, plan, store.path(run.key.run_id, CHECKPOINT).absolute())
-        for run in runs
+        for run in _interleaved(runs)
     }
     failed, suspects = 0, []
     with progress.displayed(), closing(_fan_out(plan, runs, progress, jobs, scheduler)) as fan_out:
@@ -126,6 +126,12 @@ def _carry_out(
             failed += attempt.record.status == "failed"
             progress.finish(attempt.record)
     return failed
+
+
+def _interleaved(runs: Sequence[PlannedRun]) -> list[PlannedRun]:
+    """Selectors take turns, so that a change in the machine's load favours none of them."""
+    problems = {name: rank for rank, name in enumerate(dict.fromkeys(r.key.problem for r in runs))}
+    return sorted(runs, key=lambda run: (problems[run.key.problem], run.key.replicate))
 
 
 def _fan_out(

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 from dataclasses import replace
 
@@ -170,6 +171,15 @@ def test_two_drivers_on_the_same_runs_corrupt_nothing(start_driver, tmp_path, ga
     assert [driver.status() for driver in drivers] == [0, 0]
     assert findings(tmp_path) == expected_findings(plan)
     assert len(table(tmp_path)) == 60
+
+
+def test_selectors_take_turns_within_a_problem(tmp_path, capfd):
+    execute(toy_plan(*SELECTORS, problems=("near", "far"), replicates=2), tmp_path, jobs=1)
+    assert re.findall(r"\] (.*) ok in", capfd.readouterr().err) == [
+        f"{problem} {run}"
+        for problem in ("near", "far")
+        for run in ("a r0", "b r0", "a r1", "b r1")
+    ]
 
 
 def test_the_domain_caps_jobs(tmp_path):

@@ -16,7 +16,7 @@ from tests.runner.execution.driver import (
     signed,
     wait_for,
 )
-from tests.runner.execution.toy import selector, toy_plan
+from tests.runner.execution.toy import one_after_another, selector, toy_plan
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
@@ -96,7 +96,7 @@ def test_runs_killed_from_outside_are_tried_again_one_by_one(start_driver, tmp_p
 )
 def test_a_stopped_driver_loses_nothing(start_driver, tmp_path, gate, send, number, status, jobs):
     first = selector("Steady", "first")
-    plan = toy_plan(first, selector("Stuck", "second", folder=str(gate)), replicates=3)
+    plan = one_after_another(first, selector("Stuck", "second", folder=str(gate)), replicates=3)
     driver = start_driver(plan, tmp_path, jobs=jobs)
     wait_for(lambda: len(signed(gate)) == jobs and len(findings(tmp_path)) == 3)
     family = [child.pid for child in psutil.Process(driver.pid).children(recursive=True)]
@@ -111,7 +111,7 @@ def test_a_stopped_driver_loses_nothing(start_driver, tmp_path, gate, send, numb
     if status == 130:
         assert (tmp_path / "sweep/runs.csv").read_text().count(",ok,") == 3
 
-    mended = toy_plan(first, selector("Steady", "second"), replicates=3)
+    mended = one_after_another(first, selector("Steady", "second"), replicates=3)
     assert execute(mended, tmp_path, jobs=1) == Tally(ran=3, reused=3, failed=0)
     assert findings(tmp_path) == expected_findings(mended)
     assert sum(row["resumed"] for row in read_results(tmp_path / "sweep").table()) == jobs
@@ -121,7 +121,7 @@ def test_a_stopped_driver_loses_nothing(start_driver, tmp_path, gate, send, numb
 @linux_only
 def test_a_full_disk_loses_nothing(start_driver, tmp_path, gate):
     selectors = selector("Steady"), selector("Gated", folder=str(gate))
-    plan = toy_plan(*selectors, replicates=2, artifact_bytes=50_000)
+    plan = one_after_another(*selectors, replicates=2, artifact_bytes=50_000)
     driver = start_driver(plan, tmp_path, jobs=1)
     wait_for(lambda: signed(gate))
     # Like a full disk, this limit fails a write part of the way through, and needs no privileges.
@@ -132,7 +132,7 @@ def test_a_full_disk_loses_nothing(start_driver, tmp_path, gate):
     assert len(findings(tmp_path)) == 2
     assert not list(tmp_path.rglob("*.partial"))
     assert not any(map(is_running, signed(gate)))
-    assert ResultStore(tmp_path / "sweep").path("near-gated-0-g3", "checkpoint").exists()
+    assert ResultStore(tmp_path / "sweep").path("far-gated-0-g3", "checkpoint").exists()
 
     assert execute(plan, tmp_path, jobs=1) == Tally(ran=2, reused=2, failed=0)
     assert findings(tmp_path) == expected_findings(plan)

@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_info
@@ -121,3 +122,10 @@ def toy_plan(*selectors, problems=("near",), replicates=1, time_limit=None, **se
         runs=tuple(run.key for run in runs),
     )
     return Plan(domain=domain, manifest=manifest, runs=runs, time_limit=time_limit)
+
+
+def one_after_another(first, second, **options):
+    """A plan in which every run of one selector starts before any of the other."""
+    near, far = toy_plan(first, **options), toy_plan(second, problems=["far"], **options)
+    manifest = near.manifest.model_copy(update={"runs": near.manifest.runs + far.manifest.runs})
+    return replace(near, manifest=manifest, runs=near.runs + far.runs)

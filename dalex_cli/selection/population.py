@@ -79,7 +79,7 @@ def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Popu
     if matrix.size == 0:
         raise ValueError(f"errors is empty: need an individual and a case, got {matrix.shape}")
     mask = None if support is None else _read_support(support, matrix.shape)
-    eligible = np.arange(len(matrix)) if mask is None else mask.any(axis=1).nonzero()[0]
+    eligible = np.arange(len(matrix)) if mask is None else np.nonzero(mask.any(axis=1))[0]
     if matrix.dtype == np.int8:
         return Population(np.ascontiguousarray(matrix), mask, eligible, finite=True)
 

@@ -102,6 +102,16 @@ def test_with_a_support_infinity_is_the_limit_of_the_formula(relaxed):
         assert all(map(set.__contains__, expected, found))
 
 
+@pytest.mark.usefixtures("route")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize("pressure", [3, 200])
+def test_huge_outliers_do_not_send_events_to_the_slow_referee(pressure, relaxed, monkeypatch):
+    monkeypatch.delattr(choice.Referee, "decide")
+    errors = np.random.default_rng(0).random((20, 30))
+    errors[:3] = [[1e308], [1e300], [np.inf]]
+    assert DALex(pressure=pressure, relaxed=relaxed).select(errors, 200, rng=0).min() >= 3
+
+
 @pytest.mark.parametrize("pressure", [0, 3, 20, 200, 1e6, np.inf])
 def test_one_better_case_in_200_always_wins(pressure):
     errors = np.ones((2, 200))

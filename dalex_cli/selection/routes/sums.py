@@ -17,6 +17,9 @@ from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, l
 
 UNDERFLOW = 1e-290
 """More than underflow can take from, or `term` add to, any total."""
+_LIFT = 1e140
+"""Standardised errors are small, and beside an outlier of 1e300 so small that they would underflow.
+Scaling all cases alike by the square of this changes no winner."""
 
 
 def rounding_bound(individuals: int, cases: int) -> float:
@@ -53,7 +56,7 @@ class Sums:
             if not np.array_equal(halves * 2, errors):
                 return None
             errors, best = halves, best / 2
-        roots = _roots(errors, rows, groups.sizes, best) if relaxed else np.ones(len(best))
+        roots = _LIFT * _roots(errors, rows, groups.sizes, best) if relaxed else np.ones(len(best))
         gaps = _gaps(errors, rows, best, roots)
         return cls(errors, rows, best, roots, gaps, rounding_bound(*errors.shape))
 

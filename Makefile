@@ -1,8 +1,11 @@
 PYTHON ?= python3
+SCALE ?= laptop
+BENCHMARKS ?= selection regression synthesis lcs vision scaling
+
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test
+.PHONY: demo test bench reproduce reference
 
 demo: .venv/product
 	$(BIN)/dalex-run experiments/demo.yaml
@@ -11,13 +14,32 @@ test: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+bench: .venv/development
+	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
+
+# Status 1 means that some run failed. The comparison is still written, and says which.
+reproduce: .venv/vision
+	$(BIN)/dalex-run experiments/paper/*.yaml --scale $(SCALE) --skip-missing-data \
+		--out results/$(SCALE); status=$$?; [ $$status -le 1 ] && \
+	$(BIN)/dalex-run report results/$(SCALE) --claims experiments/claims.yaml && exit $$status
+
+# Replaces the results kept in git with the small outputs of `make reproduce`.
+reference: results/$(SCALE)/comparison.md
+	rm -rf results/reference && mkdir results/reference
+	cd results/$(SCALE) && tar cf - comparison.md */runs.csv */summary.csv */figures/*.png \
+		| tar xf - -C ../reference
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/product: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
+	touch $@
+
+.venv/vision: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[vision]'
 	touch $@
 
 .venv/development: pyproject.toml constraints.txt | $(BIN)/python

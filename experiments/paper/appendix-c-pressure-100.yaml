@@ -9,4 +9,4 @@ seed: 0
 
 scales:
   laptop:
-    replicates: 10
+    replicates: 20

@@ -16,6 +16,7 @@ fidelity:
   - {name: textbook-dalex, label: "textbook-{pressure}", pressure: *pressures}
 replicates: 10
 seed: 0
+settings: {generations: 50}
 
 scales:
   laptop:

@@ -29,8 +29,9 @@ seed: 0
 scales:
   laptop:
     replicates: 1
-    problems:   # without the three sets of over 1,000 rows
+    problems:   # without the two largest, 344_mv and 564_fried
       - 192_vineyard
+      - 197_cpu_act
       - 485_analcatdata_vehicle
       - 505_tecator
       - 519_vinnie

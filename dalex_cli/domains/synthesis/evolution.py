@@ -41,7 +41,8 @@ class Evolution:
 
     def __init__(self, trial: Trial[SynthesisSettings, TaskData]):
         self._trial = trial
-        settings, task = trial.settings, trial.problem.data.task
+        settings = trial.settings
+        self.task = task = trial.problem.data.task
         self.train, self.test = trial.problem.data.draw(np.random.default_rng(trial.seeds.data))
         self.expressions = Expressions(task.gene_pool(), task.output_type)
         self._scorer = Scorer(self.expressions, task, self.train)
@@ -98,7 +99,7 @@ class Evolution:
         problem = self._trial.problem
         genome = Genomes.from_lists([self._champion.genome])
         program = int(self.expressions.compile(genome)[0])
-        tester = Scorer(self.expressions, problem.data.task, self.test)
+        tester = Scorer(self.expressions, self.task, self.test)
         test_error = float(tester.errors(program).round(TEST_DECIMALS).sum())
         solved = self._champion.error == 0 and test_error == 0
         metrics: Row = {

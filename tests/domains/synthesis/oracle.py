@@ -12,6 +12,7 @@ from rapidfuzz.distance import DamerauLevenshtein
 from dalex_cli.domains.synthesis import genes
 
 PENALTY = 100_000
+PUTS_LISTS_BACK = True  # the paper's code loses the list of a map or filter that finds no body
 NUMBERS = ("bool", "int", "float", "num")
 FITS = {
     "bool": {"bool"},
@@ -186,7 +187,7 @@ def compile_block(block, required, item_type=None):
         elif part == "item":
             stack += [Node("item", item_type)] if item_type else []
         elif part in ("map", "filter"):
-            stack = with_loop(part, list(stack), blocks) or stack
+            stack = with_loop(part, list(stack) if PUTS_LISTS_BACK else stack, blocks) or stack
         else:
             stack = with_call(part, list(stack)) or stack
     return take(stack, required)

@@ -1,8 +1,9 @@
 """One file in the form of the PSB1 and PSB2 suites, as named columns of values not yet typed."""
 
+import difflib
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,8 +18,9 @@ from dalex_cli.errors import InputError
 T = TypeVar("T")
 
 _COLUMN = re.compile(r"(?:train|test)?(input|output)-?0*(\d{0,6})")
-_JSON_START = re.compile(r"\s*(\[\s*)?\{")
-_BETWEEN_ITEMS = re.compile(r"[\s,]*")
+_COMMENT = r"(?:#|//|```).*"
+_JSON_START = re.compile(rf"(?:\s|{_COMMENT})*+(\[\s*)?\{{")
+_BETWEEN_ITEMS = re.compile(rf"(?:[\s,]|{_COMMENT})*+")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,8 @@ def read_case_file(path: Path, *, most: int, encoding: str | None = None) -> Cas
         del content
         if _JSON_START.match(text) or not text.strip():
             note = "not UTF-8, so read as Windows-1252; set `encoding` if letters look wrong"
-            return replace(_read_json(path, text, most), notes=(note,) if assumed else ())
+            file = _read_json(path, text, most)
+            return replace(file, notes=(note, *file.notes)) if assumed else file
     table = read_table(path, encoding=encoding, trim=False)
     rows = _sample(table.rows, most)
     positions = _positions(str(path), table.columns)
@@ -68,7 +71,7 @@ def read_case_file(path: Path, *, most: int, encoding: str | None = None) -> Cas
         total=len(table.rows),
         is_table=True,
         decimal_comma=table.decimal_comma,
-        notes=table.notes,
+        notes=(*table.notes, *_left_out(table.columns)),
     )
 
 
@@ -83,15 +86,27 @@ def _sample(items: Sequence[T], most: int) -> list[T]:
 def _positions(place: str, names: Sequence[str]) -> dict[str, int]:
     """Where `input1`, ..., `output1`, ... are among `names`."""
     found = [column_name(name) or "" for name in names]
-    inputs = sum(name.startswith("input") for name in found)
+    # Other names are left out, unless they look like misspellings.
+    meant = [name for name, given in zip(found, names, strict=True) if name or _is_near_miss(given)]
+    inputs = sum(name.startswith("input") for name in meant)
     expected = [f"input{number + 1}" for number in range(max(inputs, 1))]
-    expected += [f"output{number + 1}" for number in range(max(len(found) - inputs, 1))]
-    if sorted(found) != sorted(expected):
+    expected += [f"output{number + 1}" for number in range(max(len(meant) - inputs, 1))]
+    if sorted(meant) != sorted(expected):
         raise InputError(
-            f"{place}: the names must be input1, input2, ... and output1, ..., each once and "
-            f"with no others, but are {listing(names) or 'absent'}"
+            f"{place}: the names must be input1, input2, ... and output1, ..., each once, "
+            f"but are {listing(names) or 'absent'}"
         )
     return {name: found.index(name) for name in expected}
+
+
+def _is_near_miss(name: str) -> bool:
+    letters = re.sub(r"[\W\d]", "", name_key(name))
+    return bool(difflib.get_close_matches(letters, ("input", "output"), cutoff=0.75))
+
+
+def _left_out(names: Iterable[str]) -> tuple[str, ...]:
+    others = [name for name in dict.fromkeys(names) if column_name(name) is None]
+    return (f"left out, as neither input nor output: {listing(others)}",) if others else ()
 
 
 def _read_json(path: Path, text: str, most: int) -> CaseFile:
@@ -111,7 +126,9 @@ def _read_json(path: Path, text: str, most: int) -> CaseFile:
                 )
         for name, position in layouts[keys].items():
             columns.setdefault(name, []).append(pairs[position][1])
-    return CaseFile(path=path, columns=columns, lines=[line for line, _ in numbered], total=total)
+    lines = [line for line, _ in numbered]
+    notes = _left_out(key for keys in layouts for key in keys)
+    return CaseFile(path=path, columns=columns, lines=lines, total=total, notes=notes)
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)  # so that a repeated key shows
@@ -131,7 +148,7 @@ def _json_cases(path: Path, text: str, most: int) -> tuple[list[tuple[int, Any]]
 
 def _json_values(path: Path, text: str, first_line: int) -> Iterator[tuple[int, Any]]:
     """Values one after another, or the items of one array, each with its line."""
-    start, end = len(text) - len(text.lstrip()), len(text.rstrip())
+    start, end = _skip_separators(text, 0), len(text.rstrip())
     if text.startswith("[", start) and text.endswith("]", start, end):
         start, end = start + 1, end - 1
     line, counted = first_line, 0

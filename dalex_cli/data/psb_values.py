@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 from dalex_cli.data.numerals import parse_number
@@ -76,7 +77,7 @@ def _parse_scalar(text: str, decimal_comma: bool) -> bool | int | float | None:
     number = parse_number(text, decimal_comma=decimal_comma)
     if number is None or not math.isfinite(number) or _PADDED_DIGITS.fullmatch(text):
         return _BOOLEANS.get(text.lower())
-    if re.search("[,eE]" if decimal_comma else "[.eE]", text):
+    if re.search("[,eE]" if decimal_comma else "[.eE]", unicodedata.normalize("NFKC", text)):
         return number
     return int(math.copysign(1, number)) * int(re.sub(r"\D", "", text))
 

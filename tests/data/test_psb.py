@@ -48,8 +48,9 @@ def column(examples):
         JSON_LINES.replace("\n", "\r\n\r\n").encode("utf-8-sig"),
         "[\n" + JSON_LINES.strip().replace("\n", ",\n").replace(',"', ',\n  "') + "\n]",
         gzip.compress(JSON_LINES.encode("utf-16")),
+        f"```json\n// my cases\n{JSON_LINES}```\n",
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_every_way_of_saving_gives_the_same_cases(content, read):
     examples = read(content)
@@ -65,6 +66,7 @@ def test_every_way_of_saving_gives_the_same_cases(content, read):
         (["6", "7"], {"types": {"input1": "str"}}, ["6", "7"]),
         (["6", "7"], {"types": {"input1": "float"}}, [6.0, 7.0]),
         (["88888888888888888889", "+1"], {}, [88888888888888888889, 1]),
+        (["\uff11\uff0e\uff15"], {}, [1.5]),
         (["1", "2.5E-1"], {}, [1.0, 0.25]),
         (['"[""a b"" ""\\n""]"', "[]"], {}, [["a b", "\n"], []]),
         (["[[1 2] []]"], {}, [[[1, 2], []]]),
@@ -75,6 +77,13 @@ def test_every_way_of_saving_gives_the_same_cases(content, read):
 def test_cells(cells, options, values, read):
     examples = read("input1,output1\n" + "".join(f"{cell},1\n" for cell in cells), **options)
     assert repr(column(examples)) == repr(values)
+
+
+@pytest.mark.parametrize("content", ["id,input1,output1\n9,1,2\n", '{"id":9,"input":1,"output":2}'])
+def test_other_columns_are_left_out_with_a_note(content, read):
+    examples = read(content)
+    assert examples.cases == [[((1,), (2,))]]
+    assert examples.notes == ("file0: left out, as neither input nor output: 'id'",)
 
 
 def test_decimal_commas(read):
@@ -110,6 +119,7 @@ def test_a_sample_is_the_same_in_either_format(read):
     ("content", "message"),
     [
         ("x,y\n1,2\n", "names must be input1.* but are 'x', 'y'"),
+        ("input1,inptu2,output1\n1,2,3\n", "names must be"),
         ("input1,input3,output1\n1,2,3\n", "names must be"),
         ("input1,output1\n1,2\n,3\n4,5\n", "line 3, input1: expected int, got an empty value"),
         ("input1,output1\n1,2\n2,3\nn/a,5\n", "line 4, input1: expected int, got 'n/a'.*types"),
@@ -127,7 +137,7 @@ def test_a_sample_is_the_same_in_either_format(read):
         ('{"input1":{"a":1},"output1":2}', "line 1, input1: expected"),
         ('{"input1":' + "[" * 100_000, "too long or too deep"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_mistake_is_named_with_its_place(content, message, read):
     with pytest.raises(InputError, match=message):

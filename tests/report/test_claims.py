@@ -185,6 +185,7 @@ def test_both_pages_show_the_values_the_scale_and_what_is_absent(tmp_path):
         ({"selectors": ["b"], "above": 0}, "'metric' is missing"),
         (BETTER | {"metric": "scores"}, "Did you mean 'score'"),
         (BETTER | {"settings": {"sise": 1}}, "Did you mean 'size'"),
+        (LEVEL | {"at_least": 2}, "at least 2 of 1 rows"),
         (LEVEL | {"ratio": True}, "`ratio` needs `against`"),
         (LEVEL | {"successes": {"p": 5}}, "score is not a success"),
         (MATCH | {"successes": {"p": 101}}, "101 successes in 100"),

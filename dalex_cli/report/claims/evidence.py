@@ -41,7 +41,7 @@ def gather_evidence(
 ) -> list[Evidence]:
     """A piece for every case that the claim covers, whether or not it was run."""
     measurements = _measurements(claim, experiment) if experiment else None
-    problems = tuple(claim.successes) or claim.problems or protocol.problems
+    problems = protocol.problems_of(claim)
     evidence = []
     for selector in claim.selectors:
         for against in claim.against or (None,):

@@ -62,6 +62,9 @@ class Protocol(_Declared):
     strict: bool = False
     """Whether even a comparison of two selectors says nothing under another protocol."""
 
+    def problems_of(self, claim: Claim) -> tuple[str, ...]:
+        return tuple(claim.successes) or claim.problems or self.problems
+
 
 class Section(_Declared):
     """The claims that one experiment bears on."""
@@ -73,9 +76,14 @@ class Section(_Declared):
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
-        most = max(count for claim in self.claims for count in (0, *claim.successes.values()))
-        if most > self.protocol.replicates:
-            raise ValueError(f"{most} successes in {self.protocol.replicates} replicates")
+        replicates = self.protocol.replicates
+        for claim in self.claims:
+            if (most := max(claim.successes.values(), default=0)) > replicates:
+                raise ValueError(f"{claim.says!r} has {most} successes in {replicates} replicates")
+            problems = 1 if claim.across_problems else len(self.protocol.problems_of(claim))
+            rows = problems * len(claim.selectors) * max(1, len(claim.against))
+            if claim.at_least and claim.at_least > rows:
+                raise ValueError(f"{claim.says!r} needs at least {claim.at_least} of {rows} rows")
         return self
 
 

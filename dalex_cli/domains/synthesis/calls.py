@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from xxhash import xxh3_128_intdigest
 
 from dalex_cli.domains.synthesis.bits import EVERY_ROW
-from dalex_cli.domains.synthesis.columns import NOTHING, Column, Lists, Packed, pack
+from dalex_cli.domains.synthesis.columns import NOTHING, Column, Packed, pack
 from dalex_cli.domains.synthesis.functions import Function
 from dalex_cli.domains.synthesis.limits import oversized
 from dalex_cli.domains.synthesis.twins import call_twin
@@ -32,7 +32,7 @@ class CallCache:
 
     def __init__(self) -> None:
         self.weight = 0
-        self.scores: dict[tuple[Any, ...], NDArray[np.float64]] = {}
+        self.scores: dict[tuple[Any, ...], NDArray[Any]] = {}
         self._by_content: dict[Any, Column] = {}
         self._calls: dict[tuple[Any, ...], tuple[Column, int]] = {}
 
@@ -63,20 +63,19 @@ class CallCache:
         """A column of these values, and the rows on which they pass a limit."""
         return self._without_failures(values, oversized(values))
 
-    def remember(self, key: tuple[Any, ...], errors: NDArray[np.float64]) -> None:
+    def remember(self, key: tuple[Any, ...], errors: NDArray[Any]) -> None:
         """Keep in `scores` the errors of the columns in `key`, for as long as those are kept."""
         self.scores[key] = errors
         self.weight += errors.nbytes + _BYTES_AN_ENTRY
 
     def _intern_packed(self, packed: Packed) -> Column:
-        content = packed.content()
-        key = (type(packed), *map(xxh3_128_intdigest, content))
+        key = (type(packed), *map(xxh3_128_intdigest, packed.content()))
         column = self._by_content.get(key)
         if column is None:
-            if not isinstance(packed, Lists) and all(_repeats(it, packed.rows) for it in content):
+            if packed.is_constant():
                 column = self.intern(take(packed, np.zeros(1, dtype=np.int64)).unpack())
             column = self._by_content[key] = column or packed
-            self.weight += sum(map(len, content)) + 16 * packed.rows + _BYTES_AN_ENTRY
+            self.weight += packed.nbytes + _BYTES_AN_ENTRY
         return column
 
     def _compute(self, function: Function, arguments: Sequence[Column]) -> tuple[Column, int]:
@@ -130,7 +129,3 @@ def _is_constant(values: list[Any], content: bytes) -> bool:
     if len(values) == 1 or not values[0] == values[len(values) // 2] == values[-1]:
         return False
     return content == marshal.dumps(values[:1] * len(values), 2)
-
-
-def _repeats(data: bytes, times: int) -> bool:
-    return data == data[: len(data) // times] * times

@@ -43,6 +43,8 @@ class Column:
 class Packed(Column):
     """A column held in arrays. Its Python objects are made when first asked for."""
 
+    nbytes: int
+
     @property
     def packed(self) -> "Packed":
         """Itself."""
@@ -57,9 +59,13 @@ class Packed(Column):
         """As Python objects, which are not kept."""
         raise NotImplementedError
 
-    def content(self) -> tuple[bytes, ...]:
-        """Equal for columns of one class just when their values are, types included."""
+    def content(self) -> tuple[Any, ...]:
+        """Buffers, equal for columns of one class just when their values and types are."""
         raise NotImplementedError
+
+    def is_constant(self) -> bool:
+        """Whether one row could stand for all. Saying no is always safe."""
+        return False
 
 
 class Numbers(Packed):
@@ -67,6 +73,7 @@ class Numbers(Packed):
 
     def __init__(self, array: NDArray[np.float64], kinds: NDArray[np.uint8]):
         self.array, self.kinds, self.rows = array, kinds, len(array)
+        self.nbytes = array.nbytes + kinds.nbytes
 
     @classmethod
     def whole(cls, array: NDArray[Any]) -> "Numbers":
@@ -83,8 +90,11 @@ class Numbers(Packed):
             objects[self.kinds == kind] = self.array[self.kinds == kind].astype(dtype)
         return objects.tolist()
 
-    def content(self) -> tuple[bytes, ...]:
-        return self.array.tobytes(), self.kinds.tobytes()
+    def content(self) -> tuple[Any, ...]:
+        return self.array, self.kinds
+
+    def is_constant(self) -> bool:
+        return all(_repeats(part.tobytes(), self.rows) for part in self.content())
 
 
 class Texts(Packed):
@@ -93,6 +103,7 @@ class Texts(Packed):
     def __init__(self, buffer: bytes, rows: int, starts: Ints | None = None):
         self.buffer, self.rows = buffer, rows
         self.codes = np.frombuffer(buffer, dtype=np.uint8)
+        self.nbytes = len(buffer) + 16 * rows
         if starts is not None:
             self.starts = starts
 
@@ -109,8 +120,11 @@ class Texts(Packed):
     def unpack(self) -> list[Any]:
         return self.buffer.decode().split("\0")[:-1]
 
-    def content(self) -> tuple[bytes, ...]:
+    def content(self) -> tuple[Any, ...]:
         return (self.buffer,)
+
+    def is_constant(self) -> bool:
+        return _repeats(self.buffer, self.rows)
 
 
 class Lists(Packed):
@@ -119,17 +133,23 @@ class Lists(Packed):
     def __init__(self, items: Packed, lengths: Ints):
         self.items, self.lengths, self.rows = items, lengths, len(lengths)
         self.starts = running_totals(lengths)
+        self.nbytes = items.nbytes + 16 * self.rows
 
     def unpack(self) -> list[Any]:
         items = self.items.unpack()
         return [items[start:end] for start, end in pairwise(self.starts.tolist())]
 
-    def content(self) -> tuple[bytes, ...]:
+    def content(self) -> tuple[Any, ...]:
         return *self.items.content(), type(self.items).__name__.encode(), self.lengths.tobytes()
 
 
 NOTHING = Column([None])
 """Stands in where every row has failed."""
+
+
+def _repeats(data: bytes, times: int) -> bool:
+    first = data[: len(data) // times]
+    return data.endswith(first) and data == first * times
 
 
 def running_totals(counts: Ints) -> Ints:

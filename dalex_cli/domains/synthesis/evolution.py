@@ -78,7 +78,7 @@ class Evolution:
             row = self._describe(generation, programs, sample)
             self._crown(scores)
             # As in the paper, checking a sample's solver on all cases comes out of the budget.
-            checks += np.count_nonzero(sample.totals() == 0)
+            checks += int(np.count_nonzero(sample.totals() == 0))
             spent = generation + 1 + checks / (settings.population * settings.downsample)
             self._trial.progress(generation + 1, budget)
             if self._champion.error == 0 or spent >= budget:

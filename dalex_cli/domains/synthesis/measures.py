@@ -69,15 +69,16 @@ def prefix_distance(actual: Column, expected: Column) -> ArrayLike:
 def escaped_distance(actual: Column, expected: Column) -> ArrayLike:
     """The edit distance with each newline written as two characters; 0 only for equal texts."""
     escaped = [_escaped(column.listed(expected.rows)) for column in (actual, expected)]
-    distances = cpdist(*escaped, scorer=DamerauLevenshtein.distance)
-    return np.maximum(distances, unequal(actual, expected))
+    return np.maximum(_distances(*escaped), unequal(actual, expected))
 
 
 def _escaped(texts: Sequence[str]) -> list[str]:
     return [text.replace("\n", r"\n") if "\n" in text else text for text in texts]
 
 
-def _distances(actual: Sequence[Any], expected: Sequence[Any]) -> list[int]:
+def _distances(actual: Sequence[Any], expected: Sequence[Any]) -> ArrayLike:
+    if isinstance(expected[0], str):
+        return cpdist(actual, expected, scorer=DamerauLevenshtein.distance)
     # rapidfuzz compares list items by their hashes, which unequal numbers can share.
     distance = DamerauLevenshtein.distance
     return [0 if a == b else distance(a, b) or 1 for a, b in zip(actual, expected, strict=True)]

@@ -11,8 +11,8 @@ from dalex_cli.domains.synthesis.bits import EVERY_ROW, from_bits, to_bits
 from dalex_cli.domains.synthesis.columns import NOTHING, Column
 from dalex_cli.domains.synthesis.limits import MOST_STEPS
 
-ROWS_AT_ONCE = 20_000
-ROWS_AT_ONCE_A_CASE = 100
+ROWS_AT_ONCE = 2 * MOST_STEPS
+"""Each row may hold a value of the largest size, so this bounds the memory of a column."""
 
 
 class TooManyRowsError(Exception):
@@ -63,7 +63,7 @@ class LoopScope(Scope):
         self.steps = np.bincount(outer.case_of_row, weights=lengths, minlength=cases)
         affordable = (self.steps <= MOST_STEPS)[outer.case_of_row]
         lengths *= affordable
-        if lengths.sum() > max(ROWS_AT_ONCE, ROWS_AT_ONCE_A_CASE * cases):
+        if lengths.sum() > ROWS_AT_ONCE:
             raise TooManyRowsError
         super().__init__(np.repeat(outer.case_of_row, lengths), cases)
         self.items = list(chain.from_iterable(compress(listed, affordable.tolist())))

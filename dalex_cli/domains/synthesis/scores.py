@@ -49,4 +49,4 @@ class Scores:
 
     def solved_by(self, individuals: NDArray[np.intp]) -> NDArray[np.bool_]:
         """(individuals, cases): where these have no error."""
-        return ~self.vectors[self.vector_of[individuals]].any(axis=2)
+        return self.vectors[self.vector_of[individuals]].sum(axis=2) == 0

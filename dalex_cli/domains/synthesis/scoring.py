@@ -1,6 +1,8 @@
 """From programs to error vectors, each worked out once."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +35,7 @@ class Scorer:
         self._expressions = expressions
         self._task = task
         self._cases = cases
+        self._every_case = (1 << len(cases)) - 1
         self._cache_bytes = cache_bytes
         self._expected = [
             Column(task.expected(case, printed=measure.printed) for case in cases)
@@ -50,43 +53,36 @@ class Scorer:
         try:
             result = self._evaluator.run(program)
         except TooManyRowsError:
-            return self._errors_by_halves(program)
-        outputs = [
-            (result.printed or _SILENCE) if measure.printed else result.value
-            for measure in self._task.measures
-        ]
-        key = (result.failed, *outputs)
+            return np.concatenate([half.errors(program) for half in self._halves])
+        returned = result.value if self._task.returned else None
+        key = (result.failed, returned, result.printed)
         errors = self._evaluator.cache.scores.get(key)
         if errors is None:
-            errors = self._measure(result, outputs)
+            errors = self._measure(result)
             self._evaluator.cache.remember(key, errors)
         return errors
 
-    def _measure(self, result: Result, outputs: list[Column]) -> Errors:
-        errors = np.full((len(self._cases), len(outputs)), PENALTY)
-        failed = from_bits(result.failed, len(self._cases))
-        if not failed.all():
-            for index, output in enumerate(outputs):
+    def _measure(self, result: Result) -> Errors:
+        errors = np.empty((len(self._cases), len(self._task.measures)))
+        if result.failed != self._every_case:
+            for index, measure in enumerate(self._task.measures):
+                output = (result.printed or _SILENCE) if measure.printed else result.value
                 errors[:, index] = self._measure_output(index, output)
-            errors[failed] = PENALTY
+        if result.failed:
+            errors[from_bits(result.failed, len(self._cases))] = PENALTY
         return errors
 
-    def _measure_output(self, index: int, output: Column) -> Errors:
-        key = ("measure", index, output)
-        errors = self._evaluator.cache.scores.get(key)
+    def _measure_output(self, index: int, output: Column) -> NDArray[Any]:
+        errors = self._evaluator.cache.scores.get((index, output))
         if errors is None:
-            measure = self._task.measures[index]
-            errors = np.asarray(measure.errors(output, self._expected[index]), dtype=float)
-            self._evaluator.cache.remember(key, errors)
+            errors = np.asarray(self._task.measures[index].errors(output, self._expected[index]))
+            self._evaluator.cache.remember((index, output), errors)
         return errors
 
-    def _errors_by_halves(self, program: int) -> Errors:
+    @cached_property
+    def _halves(self) -> list["Scorer"]:
         middle = len(self._cases) // 2
-        return np.concatenate(
-            [
-                Scorer(
-                    self._expressions, self._task, half, cache_bytes=self._cache_bytes // 2
-                ).errors(program)
-                for half in (self._cases[:middle], self._cases[middle:])
-            ]
-        )
+        return [
+            Scorer(self._expressions, self._task, half, cache_bytes=self._cache_bytes // 4)
+            for half in (self._cases[:middle], self._cases[middle:])
+        ]

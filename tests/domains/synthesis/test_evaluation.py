@@ -100,12 +100,11 @@ def test_deeply_nested_loops_are_refused_in_little_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (errors == PENALTY).all()
-    assert peak < 20_000_000
+    assert peak < 100_000_000  # all the steps would need terabytes
 
 
 def test_a_wide_loop_is_scored_a_few_cases_at_a_time(monkeypatch):
     monkeypatch.setattr(scopes, "ROWS_AT_ONCE", 5)
-    monkeypatch.setattr(scopes, "ROWS_AT_ONCE_A_CASE", 0)
     program = Program("input1 ( item print-tap ) map", "list[int]")
     rows = [([1, 2, 3], "123"), ([4, 5, 6], "457"), ([], "77"), ([8, 9, 0], "890")]
     assert program.scorer(rows).errors(program.id).ravel().tolist() == [0, 1, 2, 0]

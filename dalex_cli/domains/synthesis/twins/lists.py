@@ -51,7 +51,7 @@ def _cut(texts: Texts, separator: Texts) -> tuple[Ints, Ints, Ints]:
 
 def _split(texts: Texts, separator: Texts) -> tuple[Lists, Any] | None:
     lists = _pieces(texts, *_cut(texts, separator))
-    return lists and (lists, np.broadcast_to(separator.lengths == 0, lists.rows))
+    return (lists, np.broadcast_to(separator.lengths == 0, lists.rows)) if lists else None
 
 
 def _split_lines(texts: Texts) -> Lists | None:
@@ -73,6 +73,8 @@ def _split_words(texts: Texts) -> Lists | None:
 
 
 def _concat(a: Lists, b: Lists) -> Lists | None:
+    if (_sizes(a) + _sizes(b)).max() > LARGEST_SIZE:
+        return None
     halves = np.broadcast_arrays(a.starts[:-1], b.starts[:-1] + a.items.rows, a.lengths, b.lengths)
     positions = ranges(np.column_stack(halves[:2]).ravel(), np.column_stack(halves[2:]).ravel())
     return _lists(take(stack(a.items, b.items), positions), a.lengths + b.lengths)

@@ -80,6 +80,10 @@ class GenePool:
         """A gene for each entry of a kind."""
         return [gene for gene, entry in enumerate(self.entries) if entry.kind == kind]
 
+    def gene_of_function(self, name: str) -> int:
+        """The gene that calls a function."""
+        return self.genes_of(CALL)[list(FUNCTIONS).index(name)]
+
     def literals(self) -> list[int]:
         """A gene for each constant that is not a random number."""
         return [

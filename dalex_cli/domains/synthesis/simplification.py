@@ -6,7 +6,7 @@ import numpy as np
 
 from dalex_cli.domains.synthesis.compiler import NONE
 from dalex_cli.domains.synthesis.expressions import Expressions, Tree
-from dalex_cli.domains.synthesis.genes import CLOSE, FILTER, INPUT, MAP, OPEN, GenePool
+from dalex_cli.domains.synthesis.genes import CALL, CLOSE, FILTER, INPUT, MAP, OPEN, GenePool
 from dalex_cli.domains.synthesis.genomes import Genomes
 from dalex_cli.domains.synthesis.scoring import Scorer
 
@@ -50,7 +50,7 @@ def _smaller(tree: Tree, position: int, pool: GenePool) -> Iterator[Tree]:
     """Each way to shrink the node at `position`, counted in preorder."""
     if position == 0:
         if tree.arguments:
-            yield from dict.fromkeys([*_parts(tree), *_leaves(pool)])
+            yield from dict.fromkeys([*_parts(tree), *_leaves(pool), *_plain_prints(tree, pool)])
         return
     position -= 1
     for index, argument in enumerate(tree.arguments):
@@ -70,3 +70,10 @@ def _parts(tree: Tree) -> Iterator[Tree]:
 
 def _leaves(pool: GenePool) -> Iterator[Tree]:
     return map(Tree, [*pool.literals(), *pool.genes_of(INPUT)])
+
+
+def _plain_prints(tree: Tree, pool: GenePool) -> Iterator[Tree]:
+    """A print of one value that returns another, without that other."""
+    entry = pool.entry(tree.gene)
+    if entry.kind == CALL and entry.meaning.prints is not None and len(tree.arguments) > 1:
+        yield Tree(pool.gene_of_function("print-tap"), (tree.arguments[entry.meaning.prints],))

@@ -56,7 +56,7 @@ class Program:
         self.task = replace(task, return_type=returns)
         self.pool = self.task.gene_pool()
         gene_of = {
-            **dict(zip(FUNCTIONS, self.pool.genes_of(genes.CALL), strict=True)),
+            **{name: self.pool.gene_of_function(name) for name in FUNCTIONS},
             **{word: self.pool.genes_of(kind)[0] for word, kind in STRUCTURE.items()},
             **{f"input{n}": g for n, g in enumerate(self.pool.genes_of(genes.INPUT), start=1)},
             **dict(zip(literals[::-1], self.pool.genes_of(genes.CONSTANT)[::-1], strict=False)),
@@ -90,7 +90,7 @@ def outputs(result, cases):
 def dense_genomes(pool, count, rng):
     """Random genomes rich in inputs and loops, which uniform ones hardly ever have."""
     word = {name: pool.genes_of(kind)[0] for name, kind in STRUCTURE.items()}
-    word["wrap"] = list(FUNCTIONS).index("wrap")
+    word["wrap"] = pool.gene_of_function("wrap")
     inputs = pool.genes_of(genes.INPUT)
 
     def run_of_genes(depth, longest):

@@ -68,7 +68,7 @@ def test_the_python_and_the_genome_of_a_program_are_that_program():
 
 
 def test_simplification_drops_what_does_not_matter():
-    program = Program("input1 0 add pos 3 neg abs mul print-tap 5 add", "int")
+    program = Program("input1 0 add pos 3 neg abs mul 2 do-print 5 add", "int")
     scorer = program.scorer([(number, 3 * number) for number in (-4, 0, 1, 9)])
     tree = simplify(program.id, program.expressions, [scorer])
     assert expression_source(tree, program.pool) == "show(3 * input1)"

@@ -73,7 +73,9 @@ def test_packing_keeps_values_and_tells_columns_apart(form):
         values = maker(form, rng)(2)
         if packed := pack(values):
             assert repr(packed.unpack()) == repr(values)
-            assert written.setdefault(tuple(map(bytes, packed.content())), repr(values)) == repr(values)
+            assert written.setdefault(tuple(map(bytes, packed.content())), repr(values)) == repr(
+                values
+            )
     assert len(written) > 100
 
 

@@ -215,7 +215,7 @@ def test_a_perfect_score_on_a_sample_does_not_end_the_run():
 @pytest.mark.parametrize("parsimony", [0.001, "auto"])
 @pytest.mark.parametrize("selector", [None, DALEX])
 def test_programs_that_overflow_lose(selector, parsimony):
-    huge = np.column_stack([X[:, :2], X[:, 2] * 1e160])
+    huge = np.column_stack([X[:, :2], X[:, 2] * 1e300])
     options = {"downsample": 0.5, "downsample_method": "informed"}
     model = regressor(selector=selector, parsimony_coefficient=parsimony, **options)
     details = model.fit(huge, NOISY).run_details_

@@ -18,16 +18,19 @@ from dalex_cli.domains.lcs.matching import STRENGTH
 from dalex_cli.domains.lcs.rules import UNDECIDED, elect
 from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_selector
 from dalex_cli.domains.lcs.settings import LearningSettings, check_size
-from dalex_cli.selection import DALex, Selector
+from dalex_cli.selection import Selector, Tournament
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The paper's DALex does better on noisy data, but overgeneralises where attributes interact.
+_DEFAULT_SELECTOR = Tournament(**PAPER_OPTIONS["tournament"])
 
 
 class LCSClassifier(ClassifierMixin, BaseEstimator):
     """A supervised learning classifier system: a population of if-then rules that vote.
 
-    `selector` chooses parents, by default `DALex(pressure=20, relaxed=True)`.
+    `selector` chooses parents, by default `Tournament(fraction=0.8)`.
     `categorical_features` lists the positions of columns that are discrete however many values
     they have. The other options are the settings of the `lcs` domain. NaN is a missing value.
 
@@ -78,7 +81,7 @@ class LCSClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn rules from `X` (rows x attributes), whose rows are shuffled once."""
         settings = self._settings()
-        selector = DALex(**PAPER_OPTIONS["dalex"]) if self.selector is None else self.selector
+        selector = _DEFAULT_SELECTOR if self.selector is None else self.selector
         check_selector(selector)
         features, target = validate_data(
             self, X, y, dtype=np.float64, ensure_all_finite="allow-nan"

@@ -12,7 +12,7 @@ from dalex_cli.selection import Roulette, Tournament
 X, y = load_iris(return_X_y=True)
 
 
-@parametrize_with_checks([LCSClassifier(iterations=400, population=100)])
+@parametrize_with_checks([LCSClassifier(iterations=5000, population=200)])
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 

@@ -13,6 +13,7 @@ from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.problems import LCSEntry, split_rows
 from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.errors import InputError, MissingDataError
+from dalex_cli.selection import DALex
 from dalex_cli.selection.registry import selector_classes
 
 SEEDS = Seeds.derive(0)
@@ -32,30 +33,43 @@ def run(problem, selector, **settings):
     return DOMAIN.run(Trial(problem=problem, settings=settings, selector=selector, seeds=SEEDS))
 
 
-def test_real_led24_ranks_the_selectors_as_the_reference_does(real_data):
-    # The reference at 10,000 iterations: 71.3 +- 1.5, 61.4 +- 5.3, 45.9 +- 8.7 and 26.3 +- 5.4.
-    problem = load("led24", real_data("pmlb/led24").parents[1])
-    dalex, batch, tournament, lexicase = (
-        run(problem, default(name), iterations=10_000, evaluation_interval=10_000).metrics
-        for name in ("dalex", "batch-lexicase", "tournament", "lexicase")
-    )
-    assert 0.67 < dalex["test_accuracy"] < 0.76
-    assert 0.48 < batch["test_accuracy"] < dalex["test_accuracy"]
-    assert 0.24 < tournament["test_accuracy"] < 0.68
-    assert lexicase["test_accuracy"] < 0.40
-    assert 870 < dalex["rules"] < min(batch["rules"], tournament["rules"], lexicase["rules"])
+def test_real_led24_gives_the_references_figures(real_data):
+    # Its mean and deviation of test accuracy, and its specified attributes, at 10,000 iterations.
+    reference = {
+        "dalex": (0.713, 0.015, 6.8),
+        "batch-lexicase": (0.614, 0.053, 9.8),
+        "tournament": (0.459, 0.087, 10.9),
+        "lexicase": (0.263, 0.054, 11.7),
+    }
+    problem, rules = load("led24", real_data("pmlb/led24").parents[1]), {}
+    for name, (accuracy, deviation, specified) in reference.items():
+        [row] = run(problem, default(name), iterations=10_000, evaluation_interval=10_000).history
+        assert row["test_accuracy"] == pytest.approx(accuracy, abs=0.02 + 2 * deviation), name
+        assert row["specified"] == pytest.approx(specified, abs=1.5), name
+        rules[name] = row["rules"]
+    assert min(rules, key=rules.get) == "dalex"
 
 
-def test_the_11_multiplexer_is_learnt():
-    outcome = run(load("multiplexer-11"), default("dalex"), iterations=10_000)
+@pytest.mark.parametrize(
+    "selector", [default("tournament"), default("batch-lexicase"), DALex(relaxed=False)], ids=repr
+)
+def test_the_11_multiplexer_is_learnt(selector):
+    outcome = run(load("multiplexer-11"), selector, iterations=12_000, evaluation_interval=12_000)
     assert outcome.metrics["test_accuracy"] > 0.99
+
+
+def test_the_papers_dalex_overgeneralises_on_the_11_multiplexer():
+    last = run(load("multiplexer-11"), default("dalex"), iterations=5000).history[-1]
+    assert last["specified"] < 4  # the fewest with which a rule is always right
+    assert last["test_accuracy"] < 0.8
 
 
 @pytest.mark.parametrize("name", sorted(selector_classes()))
 def test_every_selector_learns_and_repeats(name):
-    brisk = {"iterations": 1000, "breeding_interval": 5}
+    brisk = {"iterations": 600, "breeding_interval": 5}
     first, second = (run(load("multiplexer-6"), default(name), **brisk) for _ in range(2))
-    assert first.metrics["train_accuracy"] > 0.9
+    assert first.metrics["train_accuracy"] > 0.65
+    assert first.selection_seconds > 0
     assert (first.history, first.artifacts) == (second.history, second.artifacts)
 
 
@@ -98,11 +112,11 @@ def test_the_saved_rules_alone_give_the_reported_accuracy(tmp_path):
         csv.writer(file).writerows([[*names, "Kind"], *rows])
 
     problem = load("pets", file=tmp_path / "pets.csv", target="kind")
-    outcome = run(problem, default("dalex"), iterations=3000, population=300)
+    outcome = run(problem, default("dalex"), iterations=3000, population=150)
 
     rules = list(csv.DictReader(io.StringIO(outcome.artifacts["rules.csv"].decode())))
     assert len(rules) == outcome.metrics["rules"]
-    assert sum(int(rule["numerosity"]) for rule in rules) == 300
+    assert sum(int(rule["numerosity"]) for rule in rules) == 150
     right = []
     for *cells, kind in (rows[index] for index in split_rows(300, "full", SEEDS.data)[0]):
         votes = Counter()

@@ -76,7 +76,7 @@ def verdict(value: float, most: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", default=list(BENCHMARKS))
-    parser.add_argument("--generations", type=int, default=100, help="at least, on each problem")
+    parser.add_argument("--generations", type=int, default=250, help="at least, on each problem")
     options = parser.parse_args()
     data_dir = Path(os.environ.get("DALEX_DATA", "no-data"))
     DOMAIN.warm_up(SynthesisSettings())

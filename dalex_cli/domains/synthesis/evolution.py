@@ -25,6 +25,7 @@ from dalex_cli.domains.synthesis.simplification import simplify
 from dalex_cli.domains.synthesis.tasks import TaskData
 
 TEST_DECIMALS = 5
+TEST_CACHE_BYTES = 30_000_000
 
 
 @dataclass(frozen=True, order=True)
@@ -99,7 +100,7 @@ class Evolution:
         problem = self._trial.problem
         genome = Genomes.from_lists([self._champion.genome])
         program = int(self.expressions.compile(genome)[0])
-        tester = Scorer(self.expressions, self.task, self.test)
+        tester = Scorer(self.expressions, self.task, self.test, cache_bytes=TEST_CACHE_BYTES)
         test_error = float(tester.errors(program).round(TEST_DECIMALS).sum())
         solved = self._champion.error == 0 and test_error == 0
         metrics: Row = {
@@ -162,7 +163,7 @@ class Evolution:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """The caches hold no cycles, yet Python would spend a fifth of a run looking for some."""
+    """The caches hold no cycles, yet Python would search them for some again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

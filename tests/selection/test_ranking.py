@@ -3,6 +3,17 @@ import pytest
 from scipy import special, stats
 
 from dalex_cli.selection.routes.ranking import NORMAL, Ranking, finish, score_at
+from dalex_cli.selection.scores import draw_scores
+
+
+def test_single_precision_normal_scores_are_independent_draws():
+    scores = draw_scores("normal", (100_001, 3), np.random.default_rng(0), np.float32)
+    assert stats.kstest(scores.ravel(), stats.norm.cdf).pvalue > 1e-3
+    assert np.corrcoef(scores.T) == pytest.approx(np.eye(3), abs=0.02)
+    pairs = [
+        draw_scores("normal", (1, 2), np.random.default_rng(s), np.float32) for s in range(999)
+    ]
+    assert stats.kstest(np.square(pairs).sum(axis=(1, 2)), stats.chi2(2).cdf).pvalue > 1e-3
 
 
 def test_the_table_of_normal_scores_follows_the_true_curve():

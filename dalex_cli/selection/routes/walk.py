@@ -11,19 +11,23 @@ import numpy as np
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.randomness import State, seed_from
-from dalex_cli.selection.kernels.rows import Floats, Indices, columns_of
+from dalex_cli.selection.kernels.rows import Floats, Indices
 from dalex_cli.selection.routes.events import Events
 from dalex_cli.selection.routes.ranking import GIVEN, Ranking, draw_rank, finish, score_at
 from dalex_cli.selection.routes.referee import Referee
 from dalex_cli.selection.routes.sums import UNDERFLOW, Sums, root_weight, term
 
+_LEAST_WEIGHT = 1e-290
+"""The opening counts a lighter case among those not yet added, since subnormal numbers are slow."""
+
 
 class _Course(NamedTuple):
     """What all events of a call share. See `Sums`."""
 
-    columns: Floats
-    """(cases, groups) errors."""
-    best: Floats
+    errors: Floats
+    rows: Indices
+    excesses: Floats
+    """(cases, groups) standardised, over each case's best."""
     roots: Floats
     gaps: Floats
     pressure: float
@@ -38,10 +42,13 @@ class _Scratch(NamedTuple):
 
 def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
     """(events,) groups."""
-    columns = columns_of(sums.errors, sums.rows)
-    course = _Course(columns, sums.best, sums.roots, sums.gaps, events.pressure, sums.tolerance)
+    excesses = np.empty((len(sums.best), len(sums.rows)))
+    _fill_excesses(sums.errors, sums.rows, sums.best, sums.roots, excesses)
+    course = _Course(
+        sums.errors, sums.rows, excesses, sums.roots, sums.gaps, events.pressure, sums.tolerance
+    )
     scratch = _Scratch(np.empty_like(sums.rows), np.empty(len(sums.rows)))
-    ranking = Ranking.blank(events.distribution, len(columns))
+    ranking = Ranking.blank(events.distribution, len(excesses))
     winners = np.empty(events.count, dtype=np.intp)
     done = 0
     while done < events.count:
@@ -55,6 +62,18 @@ def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
             winners[done] = referee.decide(scratch.alive[:contenders], scores, events)
             done += 1
     return winners
+
+
+@compiled()
+def _fill_excesses(
+    errors: Floats, rows: Indices, best: Floats, roots: Floats, excesses: Floats
+) -> None:
+    for start in range(0, len(rows), 16):  # few enough rows at a time to stay in cache
+        band = rows[start : start + 16]
+        for case in range(len(best)):
+            lowest, root, target = best[case], roots[case], excesses[case, start:]
+            for offset in range(len(band)):
+                target[offset] = (errors[np.uintp(band[offset]), case] - lowest) * root * root
 
 
 @compiled(_nrt=False)  # nothing is allocated, so no references need counting
@@ -72,7 +91,7 @@ def _walk(
         while count > 1:
             while True:  # distinct rows differ somewhere
                 state, drawn = _draw_through(rank, ranking, state, drawn)
-                if _differ(course.columns, ranking.order[rank], scratch.alive, count):
+                if _differ(course, ranking.order[rank], scratch.alive, count):
                     break
                 rank += 1
             entrants = count
@@ -83,14 +102,14 @@ def _walk(
     return len(winners), 0, 0
 
 
-@compiled(_nrt=False, forceinline=True)
+@compiled(_nrt=False, forceinline=True, fastmath={"contract"})
 def _open(
     course: _Course, ranking: Ranking, scratch: _Scratch, state: State, drawn: int
 ) -> tuple[State, int, int]:
     """Total all groups until few may win or rounding hides the rest; leave those in `alive`."""
-    columns, _, _, gaps, pressure, tolerance = course
+    _, _, excesses, _, gaps, pressure, tolerance = course
     alive, totals = scratch
-    cases, groups = columns.shape
+    cases, groups = excesses.shape
     state, drawn = _draw_through(0, ranking, state, drawn)
     anchor = score_at(ranking.kind, ranking.levels[0], 0, cases)
     rank, root = 0, root_weight(anchor, anchor, pressure)
@@ -98,25 +117,26 @@ def _open(
         totals[group] = 0
     while True:
         # Four ranks at a time, spelled out so that the loop over groups is the one vectorised.
-        a = _weigh(course, ranking, rank, root)
+        a, weight_a = _weigh(excesses, ranking, rank, root)
         state, drawn, root = _root_at(rank + 1, anchor, pressure, ranking, state, drawn)
-        b = _weigh(course, ranking, rank + 1, root)
+        b, weight_b = _weigh(excesses, ranking, rank + 1, root)
         state, drawn, root = _root_at(rank + 2, anchor, pressure, ranking, state, drawn)
-        c = _weigh(course, ranking, rank + 2, root)
+        c, weight_c = _weigh(excesses, ranking, rank + 2, root)
         state, drawn, root = _root_at(rank + 3, anchor, pressure, ranking, state, drawn)
-        d = _weigh(course, ranking, rank + 3, root)
+        d, weight_d = _weigh(excesses, ranking, rank + 3, root)
         state, drawn, root = _root_at(rank + 4, anchor, pressure, ranking, state, drawn)
         rank += 4
-        left = root * max(cases - rank, 0)
+        left = root * root * max(cases - rank, 0) + _LEAST_WEIGHT * cases
         lowest = limit = np.inf
         for group in range(groups):
-            total = totals[group] + (_part(a, group) + _part(b, group))
-            total += _part(c, group) + _part(d, group)
+            total = totals[group] + weight_a * a[group] + weight_b * b[group]
+            total = total + weight_c * c[group] + weight_d * d[group]
             totals[group], lowest = total, lesser(lowest, total)
-            limit = lesser(limit, total + gaps[group] * root * left)
+            limit = lesser(limit, total + gaps[group] * left)
 
         tied = lowest * (1 + tolerance) + UNDERFLOW
-        spent, limit = limit <= tied, limit * (1 + tolerance) + UNDERFLOW
+        spent = limit <= tied or root * root < _LEAST_WEIGHT
+        limit = limit * (1 + tolerance) + UNDERFLOW
         count, level, last = 0, 0, 0
         for group in range(groups):
             count += totals[group] <= limit
@@ -150,23 +170,23 @@ def _heat(
     Returns also their number, and the first rank that may still tell them apart: equal totals
     can hide a difference under the terms that they share, unless they are 0.
     """
-    columns, _, roots, gaps, pressure, tolerance = course
+    errors, rows, _, roots, gaps, pressure, tolerance = course
     alive, totals = scratch
-    count, rank, cases = entrants, first_rank, len(columns)
+    count, rank, cases = entrants, first_rank, len(roots)
     anchor = score_at(ranking.kind, ranking.levels[rank], rank, cases)
     root = root_weight(anchor, anchor, pressure)
     for slot in range(count):
         totals[slot] = 0
     while True:
-        case, factor = ranking.order[rank], root * roots[ranking.order[rank]]
+        case, factor = np.uintp(ranking.order[rank]), root * roots[ranking.order[rank]]
         rank += 1
         state, drawn, root = _root_at(rank, anchor, pressure, ranking, state, drawn)
         best = lowest = limit = np.inf
         for slot in range(count):
-            best = lesser(best, columns[case, np.uintp(alive[slot])])
+            best = lesser(best, errors[np.uintp(rows[np.uintp(alive[slot])]), case])
         for slot in range(count):
             group = np.uintp(alive[slot])
-            total = totals[slot] + term(columns[case, group] - best, factor)
+            total = totals[slot] + term(errors[np.uintp(rows[group]), case] - best, factor)
             totals[slot], lowest = total, lesser(lowest, total)
             limit = lesser(limit, total + gaps[group] * root * (root * (cases - rank)))
         limit = limit * (1 + tolerance) + UNDERFLOW
@@ -203,22 +223,15 @@ def _root_at(
 
 
 @compiled(_nrt=False, forceinline=True)
-def _differ(columns: Floats, case: int, alive: Indices, count: int) -> bool:
-    first, slot = columns[case, alive[0]], 1
-    while slot < count and columns[case, np.uintp(alive[slot])] == first:
+def _differ(course: _Course, case: int, alive: Indices, count: int) -> bool:
+    first, slot = course.errors[course.rows[alive[0]], case], 1
+    while slot < count and course.errors[course.rows[alive[slot]], case] == first:
         slot += 1
     return slot < count
 
 
 @compiled(_nrt=False, forceinline=True)
-def _weigh(
-    course: _Course, ranking: Ranking, rank: int, root: float
-) -> tuple[Floats, float, float]:
-    case = ranking.order[min(rank, len(ranking.order) - 1)]
-    return course.columns[case], course.best[case], root * course.roots[case]
-
-
-@compiled(_nrt=False, forceinline=True)
-def _part(weighed: tuple[Floats, float, float], group: int) -> float:
-    errors, best, factor = weighed
-    return (errors[group] - best) * factor * factor
+def _weigh(excesses: Floats, ranking: Ranking, rank: int, root: float) -> tuple[Floats, float]:
+    """A rank's excesses and its weight, which is 0 past the last rank."""
+    weight = root * root if root * root >= _LEAST_WEIGHT else 0.0
+    return excesses[ranking.order[min(rank, len(excesses) - 1)]], weight

@@ -18,8 +18,10 @@ scales:
   laptop:
     replicates: 20
     problems:
+      - {name: compare-string-lengths, replicates: 1}
       - {name: median, replicates: 6}
       - number-io
+      - {name: replace-space-with-newline, replicates: 2}
       - smallest
       - {name: vector-average, replicates: 10}
       - negative-to-zero

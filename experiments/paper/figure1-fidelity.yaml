@@ -18,4 +18,11 @@ seed: 0
 scales:
   laptop:
     replicates: 6
-    problems: [median, number-io, smallest, vector-average, negative-to-zero]
+    problems:
+      - {name: compare-string-lengths, replicates: 1}
+      - median
+      - number-io
+      - {name: replace-space-with-newline, replicates: 2}
+      - smallest
+      - vector-average
+      - negative-to-zero

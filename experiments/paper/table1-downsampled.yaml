@@ -18,9 +18,10 @@ scales:
   laptop:
     replicates: 20
     problems:
+      - {name: compare-string-lengths, replicates: 1}
       - {name: median, replicates: 10}
       - number-io
-      - {name: replace-space-with-newline, replicates: 1}
+      - {name: replace-space-with-newline, replicates: 3}
       - smallest
       - vector-average
       - {name: negative-to-zero, replicates: 10}

@@ -51,6 +51,16 @@ def test_each_method_learns_digits_and_saves_the_weights_that_it_scored(method):
     assert accuracy == pytest.approx(outcome.metrics["test_accuracy"])
 
 
+@pytest.fixture
+def _one_thread():
+    """As in a run: another count rounds differently, and training magnifies that."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    yield
+    torch.set_num_threads(before)
+
+
+@pytest.mark.usefixtures("_one_thread")
 @pytest.mark.parametrize(("selector", "population"), [(PlainSGD(), 1), (Always(2), 4)])
 def test_training_equals_a_plain_pytorch_loop_over_the_same_batches(
     selector, population, monkeypatch

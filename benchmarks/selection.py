@@ -35,6 +35,7 @@ from dalex_cli.selection.grouping import group_clones
 from dalex_cli.selection.population import read_population
 
 PARENTS = 1000
+ROUNDS = 6
 Contestant = Callable[[NDArray], object]
 
 
@@ -110,16 +111,19 @@ def load(folder: Path | None, kind: str) -> dict[str, NDArray]:
 
 
 def time_all(kind: str, matrices: dict[str, NDArray]) -> dict[str, list[float]]:
-    print(f"\nMilliseconds for {PARENTS:,} parents, {kind}: {', '.join(matrices)}")
-    seconds = {}
-    for name, contestant in CONTESTANTS[kind].items():
-        if not name.startswith("pypi"):
-            for errors in matrices.values():
-                contestant(errors)
-        seconds[name] = [
-            fastest(partial(contestant, errors), repeats=15) for errors in matrices.values()
+    """Contestants take turns on each matrix, so that a change in the machine's speed hits all."""
+    contestants = CONTESTANTS[kind]
+    seconds: dict[str, list[float]] = {name: [] for name in contestants}
+    for errors in matrices.values():
+        rounds = [
+            [fastest(partial(each, errors), budget=0.1) for each in contestants.values()]
+            for _ in range(ROUNDS)
         ]
-        print(f"{name:22}", *(f"{1000 * each:9.2f}" for each in seconds[name]), flush=True)
+        for name, least in zip(contestants, np.min(rounds, axis=0), strict=True):
+            seconds[name].append(least)
+    print(f"\nMilliseconds for {PARENTS:,} parents, {kind}: {', '.join(matrices)}")
+    for name, row in seconds.items():
+        print(f"{name:22}", *(f"{1000 * each:9.2f}" for each in row), flush=True)
     return seconds
 
 

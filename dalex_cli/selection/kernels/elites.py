@@ -4,42 +4,56 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.intrinsics import lowest_bit
+from dalex_cli.selection.kernels.intrinsics import count_bits, lowest_bit
 from dalex_cli.selection.kernels.randomness import State, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices, lowest_by_case
 
 Bits = NDArray[np.int64]
 
 
-@compiled()
 def lexicase(errors: Floats, rows: Indices, n: int, state: State) -> Indices:
-    """(n,) positions in `rows`, which must all differ, so that every event leaves one.
+    """(n,) positions in `rows`, which must all differ, so that every event leaves one."""
+    if len(rows) == 1:
+        return np.zeros(n, np.intp)
+    elites = _elites(errors, rows)
+    winners, alive = np.empty(n, np.intp), np.empty(elites.shape[1], np.int64)
+    _filter(errors, rows, elites, np.arange(len(elites)), alive, state, winners)
+    return winners
 
-    If some survivor has the whole population's best error on a case, the survivors that have it
+
+@compiled(_nrt=False)  # nothing is allocated, so no references need counting
+def _filter(
+    errors: Floats,
+    rows: Indices,
+    elites: Bits,
+    order: Indices,
+    alive: Bits,
+    state: State,
+    winners: Indices,
+) -> None:
+    """If some survivor has the whole population's best error on a case, the survivors that have it
     are the best survivors, and one AND finds them. Only otherwise are errors compared.
     """
-    elites = _elites(errors, rows)
-    words = elites.shape[1]
-    order = np.arange(errors.shape[1])
-    alive, passed = np.empty(words, np.int64), np.empty(words, np.int64)
-    winners = np.empty(n, np.intp)
-    for event in range(n):
-        alive[:] = -1
-        for rank in range(len(order)):
+    for event in range(len(winners)):
+        for word in range(len(alive)):
+            alive[word] = -1
+        rank, winner = 0, -1
+        while winner < 0:
             state, case = shuffle_next(state, order, rank)
-            some = 0
-            for word in range(words):
-                passed[word] = alive[word] & elites[case, word]
-                some |= passed[word]
-            if some:
-                for word in range(words):
-                    alive[word] = passed[word]
-            else:
+            rank += 1
+            some_pass = some_fail = 0
+            for word in range(len(alive)):
+                some_pass |= alive[word] & elites[case, word]
+                some_fail |= alive[word] & ~elites[case, word]
+            if not some_pass:
                 _keep_best(alive, errors, rows, case)
-            winners[event] = _sole_survivor(alive)
-            if winners[event] >= 0:
-                break
-    return winners
+            elif some_fail:
+                for word in range(len(alive)):
+                    alive[word] &= elites[case, word]
+            else:
+                continue
+            winner = _sole_survivor(alive)
+        winners[event] = winner
 
 
 @compiled()
@@ -54,7 +68,7 @@ def _elites(errors: Floats, rows: Indices) -> Bits:
     return by_word.T.copy()
 
 
-@compiled()
+@compiled(_nrt=False, forceinline=True)
 def _keep_best(alive: Bits, errors: Floats, rows: Indices, case: int) -> None:
     best, first_word = np.inf, 0
     for word in range(len(alive)):
@@ -71,13 +85,11 @@ def _keep_best(alive: Bits, errors: Floats, rows: Indices, case: int) -> None:
         alive[word] = 0
 
 
-@compiled()
+@compiled(_nrt=False, forceinline=True)
 def _sole_survivor(alive: Bits) -> int:
     """Its position, or -1 if there are several."""
-    found = -1
+    count = last = 0
     for word in range(len(alive)):
-        if alive[word]:
-            if found >= 0 or alive[word] & (alive[word] - 1):
-                return -1
-            found = 64 * word + lowest_bit(alive[word])
-    return found
+        count += count_bits(alive[word])
+        last = word if alive[word] else last
+    return 64 * last + lowest_bit(alive[last]) if count == 1 else -1

@@ -40,7 +40,7 @@ def keep_near_best(
                 opening_limits[case] = limit
             count = 0
             for slot in range(len(survivors)):
-                group = alive[count] = survivors[slot]
+                group = alive[np.uintp(count)] = survivors[slot]
                 count += errors[np.uintp(group)] <= limit
             if count == 1:
                 break
@@ -48,7 +48,7 @@ def keep_near_best(
     return winners
 
 
-@compiled()
+@compiled(forceinline=True)
 def _limit(errors: Floats, survivors: Indices, epsilon: float) -> float:
     """The highest error that passes: infinite only if the best is."""
     best = np.inf

@@ -31,3 +31,13 @@ def lowest_bit(_context: Any, word: Any) -> Any:
         return builder.cttz(values[0], context.get_constant(types.boolean, False))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def count_bits(_context: Any, word: Any) -> Any:
+    """The number of 1s in an int64."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.int64), generate

@@ -21,7 +21,7 @@ def all_finite(matrix: Floats) -> bool:
     return finite
 
 
-@compiled()
+@compiled(forceinline=True)
 def rows_equal(matrix: NDArray, first: int, second: int) -> bool:
     """Whether two rows hold the same values."""
     equal = True
@@ -30,7 +30,7 @@ def rows_equal(matrix: NDArray, first: int, second: int) -> bool:
     return equal
 
 
-@compiled()
+@compiled(forceinline=True)
 def hash_row(matrix: Floats, row: int) -> np.uint64:
     """Equal for equal rows, with 0.0 and -0.0 alike."""
     total = np.uint64(0)
@@ -48,17 +48,17 @@ def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices
 
     A hash only proposes a group; the rows are then compared in full.
     """
-    table = np.full(2 * len(rows) + 1, -1)
+    table = np.full(4 * len(rows), -1)
     hashes = np.empty(len(rows), np.uint64)
     leaders, labels, sizes = np.empty_like(rows), np.empty_like(rows), np.zeros_like(rows)
     count = 0
     for position, row in enumerate(rows):
         code = hash_row(matrix, row)
-        slot = np.intp(code % np.uint64(len(table)))
+        slot = np.intp(code >> np.uint64(34)) * len(table) >> 30
         while table[slot] >= 0:
             if hashes[table[slot]] == code and rows_equal(matrix, row, leaders[table[slot]]):
                 break
-            slot = (slot + 1) % len(table)
+            slot = slot + 1 if slot + 1 < len(table) else 0
         if table[slot] < 0:
             table[slot], hashes[count], leaders[count] = count, code, row
             count += 1
@@ -94,17 +94,19 @@ def highest_by_case(matrix: Floats, rows: Indices) -> Floats:
     return highest
 
 
-def columns_of(matrix: Floats, rows: Indices) -> Floats:
-    """(cases, rows) a contiguous copy of `matrix[rows].T`."""
-    columns = np.empty((matrix.shape[1], len(rows)))  # NumPy asks for huge pages; numba does not
-    _transpose(matrix, rows, columns)
+def columns_of(matrix: Floats, rows: Indices, start: int = 0, stop: int | None = None) -> Floats:
+    """(cases, rows) a contiguous copy of `matrix[rows, start:stop].T`."""
+    cases = len(matrix[0, start:stop])
+    columns = np.empty((cases, len(rows)))  # NumPy asks for huge pages; numba does not
+    _transpose(matrix, rows, start, columns)
     return columns
 
 
-@compiled()
-def _transpose(matrix: Floats, rows: Indices, columns: Floats) -> None:
+@compiled(_nrt=False)
+def _transpose(matrix: Floats, rows: Indices, first_case: int, columns: Floats) -> None:
     for start in range(0, len(rows), 16):  # few enough rows at a time to stay in cache
         band = rows[start : start + 16]
-        for case in range(matrix.shape[1]):
+        for position in range(len(columns)):
+            case, target = np.uintp(first_case + position), columns[position, start:]
             for offset in range(len(band)):
-                columns[case, start + offset] = matrix[band[offset], case]
+                target[offset] = matrix[np.uintp(band[offset]), case]

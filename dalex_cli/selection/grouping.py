@@ -9,11 +9,12 @@ from dalex_cli.selection.population import Population, read_population
 
 FEW_EVENTS = 8
 """For this many parents or fewer, reading the whole matrix costs more than it saves."""
+_LOOKS_AN_EVENT = 20
 
 
 @dataclass(frozen=True)
 class Groups:
-    """A partition of the eligible individuals. Selectors choose a group, then a member."""
+    """Disjoint sets of equal individuals. Selectors choose a group, then a member."""
 
     leaders: NDArray[np.intp]
     """(groups,) the first individual of each."""
@@ -40,6 +41,18 @@ def group_clones(population: Population) -> Groups:
 
     leaders, sizes, members = group_rows(population.floats(undefined=-np.inf), population.eligible)
     return Groups(leaders, sizes, members)
+
+
+def without_dominated(groups: Groups, errors: NDArray[np.float64], n: int) -> Groups:
+    """Leave out groups that DALex and lexicase never choose, as far as that pays in `n` events.
+
+    Dominated relatives are what keeps an event's survivors tied for longest.
+    """
+    from dalex_cli.selection.kernels.dominance import find_dominated
+
+    kept = ~find_dominated(errors, groups.leaders, _LOOKS_AN_EVENT * n)
+    members = groups.members[kept.repeat(groups.sizes)]
+    return Groups(groups.leaders[kept], groups.sizes[kept], members)
 
 
 def groups_worth_making(population: Population, n: int) -> Groups:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dalex_cli.selection.arguments import check_number
 from dalex_cli.selection.base import BuiltInSelector
-from dalex_cli.selection.grouping import group_clones, groups_worth_making
+from dalex_cli.selection.grouping import group_clones, groups_worth_making, without_dominated
 from dalex_cli.selection.population import Population
 
 
@@ -47,8 +47,9 @@ class Lexicase(BuiltInSelector):
                 seed_from(rng),
             )
         elif population.support is None:
-            groups = group_clones(population)
-            winners = elites.lexicase(population.floats(), groups.leaders, n, seed_from(rng))
+            errors = population.floats()
+            groups = without_dominated(group_clones(population), errors, n)
+            winners = elites.lexicase(errors, groups.leaders, n, seed_from(rng))
         else:
             groups = group_clones(population)
             columns = rows.columns_of(population.floats(undefined=-np.inf), groups.leaders)

@@ -54,7 +54,7 @@ def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices
     count = 0
     for position, row in enumerate(rows):
         code = hash_row(matrix, row)
-        slot = np.intp(code >> np.uint64(34)) * len(table) >> 30
+        slot = int(np.intp(code >> np.uint64(34))) * len(table) >> 30
         while table[slot] >= 0:
             if hashes[table[slot]] == code and rows_equal(matrix, row, leaders[table[slot]]):
                 break

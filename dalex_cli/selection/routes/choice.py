@@ -5,7 +5,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dalex_cli.selection.grouping import FEW_EVENTS, group_clones, groups_worth_making
+from dalex_cli.selection.grouping import (
+    FEW_EVENTS,
+    Groups,
+    group_clones,
+    groups_worth_making,
+    without_dominated,
+)
 from dalex_cli.selection.kernels.rows import Indices
 from dalex_cli.selection.population import Population
 from dalex_cli.selection.routes import duels, product, quotient, walk
@@ -18,19 +24,24 @@ from dalex_cli.selection.scores import HALF_WIDTH
 def find_winners(population: Population, events: Events, *, relaxed: bool) -> Indices:
     """(events,) individuals. The population's errors must be finite."""
     if population.support is None:
-        groups = group_clones(population)
-        winners = _lowest_sums(Referee(population, groups, relaxed), events)
+        everyone = group_clones(population)
+        groups = without_dominated(everyone, population.floats(), events.count)
+        winners = _lowest_sums(Referee(population, groups, relaxed), everyone, events)
     else:
         groups = groups_worth_making(population, events.count)
         winners = _lowest_quotients(Referee(population, groups, relaxed), events)
     return groups.draw_members(winners, events.rng)
 
 
-def _lowest_sums(referee: Referee, events: Events) -> Indices:
+def _lowest_sums(referee: Referee, everyone: Groups, events: Events) -> Indices:
     groups, cases = len(referee.groups.sizes), referee.population.cases
     if groups == 1:
         return np.zeros(events.count, dtype=np.intp)
-    sums = Sums.of(referee.population.floats(), referee.groups, relaxed=referee.relaxed)
+    sums = Sums.of(
+        referee.population.floats(),
+        referee.groups.leaders,
+        standardise_over=everyone if referee.relaxed else None,
+    )
     if sums is None:
         return referee.decide_all(events)
     if events.pressure == 0:

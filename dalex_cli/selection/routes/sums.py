@@ -47,16 +47,20 @@ class Sums:
     tolerance: float
 
     @classmethod
-    def of(cls, errors: Floats, groups: Groups, *, relaxed: bool) -> Self | None:
-        """None if float64 cannot hold the differences of these errors."""
-        rows = groups.leaders
+    def of(cls, errors: Floats, rows: Indices, *, standardise_over: Groups | None) -> Self | None:
+        """None if float64 cannot hold the differences of these errors.
+
+        `rows` must hold each case's best error, as the undominated ones do.
+        """
         best = lowest_by_case(errors, rows)
         if best.min() < -1e290:  # only then can a difference overflow
             halves = errors / 2
             if not np.array_equal(halves * 2, errors):
                 return None
             errors, best = halves, best / 2
-        roots = _LIFT * _roots(errors, rows, groups.sizes, best) if relaxed else np.ones(len(best))
+        roots = np.ones(len(best))
+        if standardise_over is not None:
+            roots = _LIFT * _roots(errors, standardise_over.leaders, standardise_over.sizes, best)
         gaps = _gaps(errors, rows, best, roots)
         return cls(errors, rows, best, roots, gaps, rounding_bound(*errors.shape))
 

@@ -91,9 +91,7 @@ class _RunOrSubcommand(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(
-                errors="replace"
-            )  # a legacy code page may lack a label's letters
+            sys.stdout.reconfigure(errors="replace")  # a code page may lack a label's letters
         with _exit_statuses():
             return click.Command.invoke(ctx.command, ctx)
 
@@ -181,18 +179,21 @@ def main(
     check_destinations(plans, out)
     _tell(overview.data_notes(plans))
     failed = 0
-    for plan in plans:
-        if dry_run:
+    if dry_run:
+        for plan in plans:
             click.echo("\n".join(overview.describe_plan(plan, out)))
-            continue
-        from dalex_cli.runner.execution import execute
+    else:
+        from dalex_cli.runner.execution import check_machine, execute
 
-        failed += execute(plan, out, jobs=jobs, shard=shard, scheduler=scheduler).failed
-        folder = out / plan.manifest.name
-        if shard:
-            _tell([f"When every shard has ended, run: dalex-run report {folder}"])
-        else:
-            _present(folder)
+        for plan in plans if scheduler is None else ():
+            check_machine(plan)
+        for plan in plans:
+            failed += execute(plan, out, jobs=jobs, shard=shard, scheduler=scheduler).failed
+            folder = out / plan.manifest.name
+            if shard:
+                _tell([f"When every shard has ended, run: dalex-run report {folder}"])
+            else:
+                _present(folder)
     _tell(overview.omissions(plans))
     if failed:
         _tell([f"Runs that failed: {failed}. The same command tries them again."])

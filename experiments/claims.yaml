@@ -27,6 +27,9 @@ sections:
         generations: 300
         downsample: 1.0
         addition_rate: 0.09
+      options:
+        dalex: {pressure: 20, distribution: normal, relaxed: false}
+        plexicase: {alpha: 1}
     claims:
       - says: DALex selects faster than lexicase in program synthesis
         headline: true
@@ -277,6 +280,7 @@ sections:
       replicates: 10
       problems: [cifar10]
       strict: true
+      options: {dalex: {pressure: 200}, dalex-loss: {pressure: 200}}
       data: 50,000 training and 10,000 test
       settings: &vision
         network: vgg16
@@ -388,6 +392,7 @@ sections:
     experiment: srbench
     protocol:
       replicates: 10
+      options: {dalex: {pressure: 3, relaxed: true}, epsilon-lexicase: {mode: semi-dynamic}}
       problems:
         - 192_vineyard
         - 197_cpu_act
@@ -469,6 +474,7 @@ sections:
     protocol:
       replicates: 30
       problems: [led24]
+      options: {dalex: {pressure: 20, relaxed: true}}
       settings: {split: full, iterations: 50000, population: 1000}
     claims:
       - says: DALex runs faster than lexicase and batch-lexicase on the full led24
@@ -505,6 +511,7 @@ sections:
     protocol:
       replicates: 30
       problems: [led24]
+      options: {dalex: {pressure: 20, relaxed: true}}
       settings: {split: partial, iterations: 50000, population: 1000}
     claims:
       - says: DALex runs faster than lexicase and batch-lexicase on the partial led24

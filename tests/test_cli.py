@@ -71,6 +71,21 @@ def no_page(monkeypatch):
     monkeypatch.setattr(report, "write_report", lambda folder: folder / "report.html")
 
 
+def test_a_missing_device_stops_all_specs_before_any_runs(toy_spec):
+    if pytest.importorskip("torch").cuda.is_available():
+        pytest.skip("there is a GPU")
+    domains = {"toy": Toy(), "vision": load_domain("vision")}
+    Path("gpu.yaml").write_text(
+        "{domain: vision, problems: digits, selectors: sgd, settings: {device: cuda}}"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reading, "domain_names", lambda: list(domains))
+        patch.setattr(reading, "load_domain", domains.get)
+        result = dalex_run(f"{toy_spec} gpu.yaml")
+    assert (result.exit_code, Path("results").exists()) == (2, False)
+    assert "gpu: device is cuda" in result.stderr
+
+
 def test_a_spec_is_run_reported_and_not_run_again(toy_spec):
     assert dalex_run(f"{toy_spec} --dry-run").stdout.startswith("e: 4 runs, 0 done, 4 missing")
     assert not Path("results").exists()

@@ -6,10 +6,10 @@ from dalex_cli.runner.planning import plan_experiment
 
 SELECTORS = "[dalex, lexicase, epsilon-lexicase, batch-lexicase, plexicase, tournament, roulette]"
 RELEASED = [
-    ("synthesis", "median", 4218799426, "1146 5db1 4f80 60a7 7559 445f 19b1"),
+    ("synthesis", "median", 4218799426, "1146 5db1 4f80 60a7 7559 1a00 19b1"),
     ("regression", "friedman1", 3145415800, "a444 ae0f 1e1f 8fd5 a541 b378 735a"),
-    ("lcs", "multiplexer-6", 222607554, "7209 9be8 f8f8 d7ef dc6e 7ab7 e36a"),
-    ("vision", "digits", 67604831, "1d87 5717 9c91 affc f899 42ba 9f06"),
+    ("lcs", "multiplexer-6", 222607554, "7209 9be8 f8f8 d7ef dc6e f8c4 e36a"),
+    ("vision", "digits", 67604831, "1d87 5717 9c91 affc f899 47ce 9f06"),
 ]
 
 

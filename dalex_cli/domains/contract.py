@@ -106,6 +106,8 @@ class Outcome:
     history: list[Row]
     """A row a generation or checkpoint; the first column is the domain's `step`."""
     selection_seconds: float
+    seconds: float | None = None
+    """The run's time, if that is not the call's: it may have resumed, or waited for a device."""
     artifacts: Mapping[str, bytes] = field(default_factory=dict)
     """Files to keep, by suffix: `rules.csv` is saved as `runs/<run_id>.rules.csv`."""
     fidelity: tuple[Fidelity, ...] = ()

@@ -28,6 +28,14 @@ class Tally:
     failed: int
 
 
+def check_machine(plan: Plan) -> None:
+    """Raise `InputError` if this machine lacks a device that some run of `plan` asks for."""
+    try:
+        _job_count(plan, plan.runs, None)
+    except InputError as error:
+        raise InputError(f"{plan.manifest.name}: {error}") from None
+
+
 def execute(
     plan: Plan,
     out: Path,

@@ -94,7 +94,7 @@ class Task:
         """The attempt that ended in `outcome`."""
         record = self._record(
             status="ok",
-            seconds=seconds,
+            seconds=seconds if outcome.seconds is None else outcome.seconds,
             selection_seconds=outcome.selection_seconds,
             metrics=_plain(outcome.metrics),
             fidelity=outcome.fidelity,

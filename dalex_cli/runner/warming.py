@@ -8,7 +8,7 @@ from dalex_cli.selection import Selector
 from dalex_cli.selection.registry import selector_classes
 
 # A selector may choose its kernels by the shape of the errors and by their ties.
-_SHAPES = ((16, 1000), (1000, 2), (100, 100))
+_SHAPES = ((16, 1000), (1000, 20), (100, 100))
 
 
 class Warmer:

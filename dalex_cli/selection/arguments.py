@@ -14,6 +14,8 @@ def check_number(name: str, value: object, *, least: float = 0, infinite: bool =
     """`value` must be a real number of at least `least`, and finite unless `infinite`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, got {value!r}")
+    if isinstance(value, int) and value.bit_length() > 1023:
+        raise ValueError(f"{name} must be small enough for a float")
     if math.isnan(value) or (math.isinf(value) and not infinite):
         raise ValueError(f"{name} must be a {'' if infinite else 'finite '}number, got {value}")
     if value < least:
@@ -59,7 +61,10 @@ def as_matrix(name: str, values: ArrayLike) -> NDArray:
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows must have the same length") from None
     if matrix.dtype == object and all(isinstance(value, Real) for value in matrix.flat):
-        matrix = matrix.astype(np.float64)
+        try:
+            matrix = matrix.astype(np.float64)
+        except OverflowError:
+            raise ValueError(f"{name} holds a number too large for a float") from None
     if matrix.dtype == object and any(np.ndim(value) for value in matrix.flat):
         raise ValueError(f"{name} is ragged or nested: it must be rows of the same length")
     if matrix.dtype.kind not in "biuf":

@@ -22,8 +22,8 @@ class BatchLexicase(BuiltInSelector):
         batch_size: Cases in a batch; the last may have fewer.
         threshold: If given, a batch keeps the means strictly below it instead of the best, and
             a batch that nobody passes ends the filtering.
-        round_batches: Whether to round the number of batches to the nearest, not up, which
-            leaves out a last batch of under half the size.
+        round_batches: Whether to round the number of batches to the nearest (halves to even),
+            not up. A short last batch is then left out, and with no batch the pick is uniform.
     """
 
     name = "batch-lexicase"

@@ -32,4 +32,5 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
 @cache
 def _kernels_digest(folder: Path) -> str:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"@compiled" in text)).hexdigest()
+    kernels = (text for text in sources if b"@compiled" in text or b"@intrinsic" in text)
+    return hashlib.sha256(b"".join(kernels)).hexdigest()

@@ -23,8 +23,8 @@ class Roulette(BuiltInSelector):
         halves = population.with_stand_ins().mean_errors() / 2  # a whole range may overflow
         costs = 0.5 + (halves - min(halves.min(), 0))
         if not population.finite:
-            infinite = np.isinf(population.errors[population.eligible])
-            hopeless = (infinite & ~infinite.all(axis=0)).any(axis=1)
+            errors = population.floats(undefined=np.nan)[population.eligible]
+            hopeless = (np.isinf(errors) & np.isfinite(errors).any(axis=0)).any(axis=1)
             if not hopeless.all():
                 costs[hopeless] = np.inf
         edges = (costs.min() / costs).cumsum()

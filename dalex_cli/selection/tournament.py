@@ -10,30 +10,33 @@ from dalex_cli.selection.arguments import check_count, check_number
 from dalex_cli.selection.base import BuiltInSelector
 from dalex_cli.selection.population import Population
 
+_USUAL_SIZE = 7
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tournament(BuiltInSelector):
     """The lowest mean error among a few individuals drawn at random.
 
     Args:
-        size: How many are drawn, with replacement.
+        size: How many are drawn, with replacement; 7 if neither this nor `fraction` is given.
         fraction: If given, this share of the population is drawn instead, without replacement:
             rounded down, and at least one.
     """
 
     name = "tournament"
 
-    size: int = 7
+    size: int | None = None
     fraction: float | None = None
 
     def __post_init__(self) -> None:
-        check_count("size", self.size)
+        if self.size is not None:
+            check_count("size", self.size)
         if self.fraction is not None:
             check_number("fraction", self.fraction)
-            if self.size != Tournament.size:
+            if self.size is not None:
                 raise ValueError(
                     f"size has no effect beside a fraction, here {self.fraction}; "
-                    "set fraction to None (null in a spec)"
+                    "set one of them to None (null in a spec)"
                 )
             if not 0 < self.fraction <= 1:
                 raise ValueError(f"fraction must be above 0 and at most 1, got {self.fraction}")
@@ -43,7 +46,7 @@ class Tournament(BuiltInSelector):
         from dalex_cli.selection.kernels.tournaments import hold_tournaments
 
         means = population.with_stand_ins().mean_errors()
-        size = int(self.size)
+        size = int(self.size or _USUAL_SIZE)
         if self.fraction is not None:
             size = max(1, math.floor(round(self.fraction * len(means), 9)))
         winners = hold_tournaments(means, size, self.fraction is None, n, seed_from(rng))

@@ -106,7 +106,11 @@ def test_a_ratio_is_taken_seed_by_seed(judged):
 
 @pytest.mark.parametrize(
     ("protocol", "departure"),
-    [({"settings": {"network": "large"}}, "network small"), ({"data": "50,000"}, "12,000 images")],
+    [
+        ({"settings": {"network": "large"}}, "network small"),
+        ({"data": "50,000"}, "12,000 images"),
+        ({"options": {"b": {"size": 2}}}, "b with size null"),
+    ],
 )
 @pytest.mark.parametrize(
     ("claim", "strict", "verdict"),

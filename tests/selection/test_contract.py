@@ -132,6 +132,7 @@ def test_a_dominated_individual_never_wins(errors, selector):
         ({"errors": [[1, 2], [3]]}, "errors is ragged"),
         ({"errors": [["1", "2"]]}, "errors must be numeric"),
         ({"errors": [[1, None]]}, "errors must be numeric"),
+        ({"errors": [[10**400]]}, "errors holds a number too large"),
         ({"errors": [[1j]]}, "errors must be numeric"),
         ({"errors": np.ma.masked_equal([[1, 2]], 1)}, "errors has masked entries"),
         ({"errors": [[0, 0], [0, -INF]]}, "-inf, got it in row 1, case 1"),
@@ -152,7 +153,7 @@ def test_a_bad_argument_is_named(arguments, message):
 @pytest.mark.parametrize(
     ("selector_class", "option", "values"),
     [
-        (DALex, "pressure", [-1, NAN, "20", True, None]),
+        (DALex, "pressure", [-1, NAN, 10**400, "20", True, None]),
         (DALex, "distribution", ["gaussian", None]),
         (DALex, "relaxed", ["false", 1]),
         (Lexicase, "threshold", [NAN, "0"]),

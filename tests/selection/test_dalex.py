@@ -112,6 +112,20 @@ def test_huge_outliers_do_not_send_events_to_the_slow_referee(pressure, relaxed,
     assert DALex(pressure=pressure, relaxed=relaxed).select(errors, 200, rng=0).min() >= 3
 
 
+@pytest.mark.usefixtures("route")
+@pytest.mark.parametrize("pressure", [3, 200, np.inf])
+def test_nor_do_tiny_errors_or_huge_ones_with_a_support(pressure, monkeypatch):
+    monkeypatch.delattr(choice.Referee, "decide")
+    rng = np.random.default_rng(0)
+    errors, selector = rng.random((20, 200)), DALex(pressure=pressure)
+    scores = selector.draw_scores(30, 200, rng=rng)
+    expected = selector.decide(errors, scores)
+    assert np.array_equal(selector.decide(errors * 2.0**-990, scores), expected)
+    errors[range(20), range(20)] = 1e308
+    found = selector.decide(errors, scores, support=np.ones(errors.shape))
+    assert np.array_equal(found, selector.decide(errors, scores))
+
+
 @pytest.mark.parametrize("pressure", [0, 3, 20, 200, 1e6, np.inf])
 def test_one_better_case_in_200_always_wins(pressure):
     errors = np.ones((2, 200))

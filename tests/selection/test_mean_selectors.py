@@ -42,3 +42,12 @@ def test_a_mean_is_taken_over_the_support_and_does_not_overflow():
 )
 def test_roulette_is_in_proportion_to_fitness(errors, chances):
     assert_drawn_with(Roulette().select(errors, 20_000, rng=0), chances)
+
+
+def test_roulette_spares_an_infinite_error_that_no_defined_one_beats():
+    assert 0 in Roulette().select([[np.inf, 1], [0, 100]], 20, rng=0, support=[[1, 1], [0, 1]])
+
+
+def test_a_size_beside_a_fraction_is_refused():
+    with pytest.raises(ValueError, match="size has no effect"):
+        Tournament(size=7, fraction=0.8)

@@ -48,3 +48,9 @@ def test_continuous_errors_give_the_plain_chances(epsilon, seed):
 def test_nobody_is_elite_outside_its_support():
     errors, support = [[5, 0, 0], [0, 1, 1]], [[1, 0, 0], [0, 1, 1]]
     assert_drawn_with(Plexicase().select(errors, 9000, rng=0, support=support), [1, 2])
+
+
+def test_of_two_that_dominate_each_other_the_same_stays_in_either_order():
+    errors = np.array([[0, 1, 0, 0, 0, 0, 1], [0, 0, 1, 0, 0, 1, 0]])
+    first, second = (Plexicase(epsilon=1).select(e, 1, rng=0)[0] for e in (errors, errors[::-1]))
+    assert first == 1 - second

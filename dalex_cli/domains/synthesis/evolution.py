@@ -158,7 +158,7 @@ class Evolution:
             addition_rate=self._trial.settings.addition_rate,
             rng=self._variation_rng,
         )
-        return {"selection_seconds": seconds, **self._observer.observe(errors, parents, seconds)}
+        return {"selection_seconds": seconds, **self._observer.observe(errors, parents)}
 
 
 @contextmanager

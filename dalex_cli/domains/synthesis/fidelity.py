@@ -1,5 +1,6 @@
 """How closely other selectors follow the one that drives a run (the paper's Figure 1)."""
 
+import copy
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -38,28 +39,28 @@ class Observer:
         draws: int,
         rng: np.random.Generator,
     ):
-        self._driver = driver
-        self._selectors = {SELF: driver, **observed} if observed else {}
+        # A copy, since extra calls would steer a user's selector that keeps state.
+        self._selectors = {SELF: copy.deepcopy(driver), **observed} if observed else {}
         self._draws = draws
         self._reference_rng, *self._rngs = rng.spawn(1 + len(self._selectors))
         self._generations: list[_Generation] = []
         self.columns = [f"js_divergence_{label}" for label in self._selectors]
 
-    def observe(
-        self, errors: NDArray[np.float64], parents: NDArray[np.intp], seconds: float
-    ) -> Row:
+    def observe(self, errors: NDArray[np.float64], parents: NDArray[np.intp]) -> Row:
         """Compare on a generation in which the driver chose `parents`, giving history columns."""
         if not self._selectors:
             return {}
         groups = group_labels(errors)
-        reference = choose_parents(self._driver, errors, self._draws, rng=self._reference_rng)
+        reference = choose_parents(
+            self._selectors[SELF], errors, self._draws, rng=self._reference_rng
+        )
         # Counting the real parents too keeps the chance of an ancestor above zero.
         driver_chances = _chances(groups, np.concatenate([reference, parents]))
         divergences, times, ratios = [], [], []
-        for (label, selector), rng in zip(self._selectors.items(), self._rngs, strict=True):
+        for selector, rng in zip(self._selectors.values(), self._rngs, strict=True):
             drawn = choose_parents(selector, errors, self._draws, rng=rng)
             divergences.append(float(js_divergence(errors, reference, drawn)))
-            times.append(seconds if label == SELF else _time_a_generation(selector, errors, rng))
+            times.append(_time_a_generation(selector, errors, rng))
             with np.errstate(divide="ignore", invalid="ignore"):
                 ratios.append(_chances(groups, drawn) / driver_chances)
         self._generations.append(_Generation(parents, divergences, times, np.array(ratios)))

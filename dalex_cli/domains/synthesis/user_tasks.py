@@ -53,7 +53,16 @@ def load_user_task(entry: TaskEntry, file: Path) -> tuple[TaskData, str, tuple[s
         f"{types}; each run trains on {len(data.edge) + train_cases:,} "
         f"and tests on {test_cases:,} of {sum(map(len, cases.values())):,} cases"
     )
-    return data, f"file {file.name}", (*examples.notes, summary)
+    return data, f"file {file.name}", (*examples.notes, summary, *_lost_outputs(data))
+
+
+def _lost_outputs(data: TaskData) -> tuple[str, ...]:
+    """A note if returned floats are so small that the error cannot tell them from 0."""
+    returned = [case.outputs[at] for case in data.pool for at in data.task.returned]
+    lost = sum(isinstance(value, float) and value != 0 == round(value, 4) for value in returned)
+    if 2 * lost <= len(returned):
+        return ()
+    return ("most outputs are 0 at the 4 decimals that errors count; scale them up",)
 
 
 def _counts(entry: TaskEntry, cases: int, separate_tests: int) -> tuple[int, int]:

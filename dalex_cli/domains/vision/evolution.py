@@ -9,7 +9,12 @@ import torch
 
 from dalex_cli.data.cifar_batches import LabelledImages
 from dalex_cli.domains.contract import Outcome, Row, Trial
-from dalex_cli.domains.vision.checkpoints import restore_checkpoint, save_checkpoint, weights_file
+from dalex_cli.domains.vision.checkpoints import (
+    Log,
+    restore_checkpoint,
+    save_checkpoint,
+    weights_file,
+)
 from dalex_cli.domains.vision.choosing import choose_child
 from dalex_cli.domains.vision.images import Crops, DeviceImages
 from dalex_cli.domains.vision.problems import ImageTask
@@ -20,14 +25,18 @@ from dalex_cli.selection.on_demand import OnDemandChoice
 
 def evolve(trial: Trial[VisionSettings, ImageTask], device: torch.device) -> Outcome:
     """Run to the last generation, from the checkpoint if there is one."""
+    started = time.perf_counter()
     lineage = Lineage(trial, device)
     generations = lineage.schedule.generations
-    history = restore_checkpoint(trial.checkpoint, lineage.parent) if trial.checkpoint else []
+    log = restore_checkpoint(trial.checkpoint, lineage.parent) if trial.checkpoint else Log()
+    history, lineage.selection_seconds = log.history, log.selection_seconds
+    started -= log.seconds
     saved_at = time.monotonic()
     for generation in range(len(history) + 1, generations + 1):
         history.append(lineage.advance(generation))
+        log = Log(history, time.perf_counter() - started, lineage.selection_seconds)
         if trial.checkpoint and time.monotonic() - saved_at >= trial.settings.checkpoint_seconds:
-            save_checkpoint(trial.checkpoint, lineage.parent, history)
+            save_checkpoint(trial.checkpoint, lineage.parent, log)
             saved_at = time.monotonic()
         trial.progress(generation, generations)
     return Outcome(
@@ -36,7 +45,8 @@ def evolve(trial: Trial[VisionSettings, ImageTask], device: torch.device) -> Out
             "selection_cases": fmean(cast(int, row["selection_cases"]) for row in history),
         },
         history=history,
-        selection_seconds=lineage.selection_seconds,
+        selection_seconds=log.selection_seconds,
+        seconds=log.seconds,
         artifacts={"weights.pt": weights_file(lineage.parent)},
     )
 

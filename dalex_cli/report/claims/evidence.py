@@ -15,6 +15,7 @@ from dalex_cli.report.fidelity import FIDELITY_METRICS, observations
 from dalex_cli.report.formatting import counted, number, successes
 from dalex_cli.report.intervals import Estimate
 from dalex_cli.report.measurements import Condition, Measurements
+from dalex_cli.runner.records import RunRecord
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,9 +184,17 @@ class _Case:
                     )
                 if run.record.settings[name] != wanted:
                     departures.append(f"{name} {setting_text(run.record.settings[name])}")
+            departures += self._other_options(run.record)
             if self.protocol.data not in run.record.data_source:
                 departures.append(run.record.data_source)
         # The runs that fail may be the slow or the bad ones, so the rest are no fair sample.
         if failed := sum(experiment.failures_by_group[group] for group in groups):
             departures.append(f"{counted(failed, 'run')} failed")
         return tuple(dict.fromkeys(departures))
+
+    def _other_options(self, record: RunRecord) -> Iterator[str]:
+        for selector in (record.selector, *record.observed):
+            if selector.label in self.labels:
+                for name, wanted in self.protocol.options.get(selector.label, {}).items():
+                    if (found := selector.options.get(name)) != wanted:
+                        yield f"{selector.label} with {name} {setting_text(found)}"

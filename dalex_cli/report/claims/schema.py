@@ -57,6 +57,8 @@ class Protocol(_Declared):
     replicates: int = Field(ge=1)
     problems: tuple[str, ...] = Field(min_length=1)
     settings: dict[str, _Setting] = {}
+    options: dict[str, dict[str, _Setting]] = {}
+    """Each selector's, by label."""
     data: str = ""
     """Words that a run's `data_source` has if its data was the publication's."""
     strict: bool = False

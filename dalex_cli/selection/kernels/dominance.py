@@ -10,9 +10,9 @@ _CASES_A_LOOK = 32
 
 
 def find_dominated(errors: Floats, rows: Indices, looks: int) -> NDArray[np.bool_]:
-    """(rows,) true only for dominated ones, and for all of them if `looks` are enough.
+    """(rows,) true for the dominated ones that show within `looks`. The rows must differ.
 
-    The rows must differ. A row's dominators have lower totals, so it is tried against only those.
+    Rounding aside, a row's dominators have lower totals, so it is tried against only those.
     """
     return _sweep(errors, rows, np.argsort(_totals(errors, rows)), looks)
 

@@ -30,13 +30,21 @@ def rows_equal(matrix: NDArray, first: int, second: int) -> bool:
     return equal
 
 
+@compiled()
+def hash_keys(cases: int) -> NDArray[np.uint64]:
+    """(cases,) fixed random numbers for `hash_row`."""
+    keys = np.empty(cases, np.uint64)
+    for case in range(cases):
+        keys[case] = scramble(np.uint64(case + 1))
+    return keys
+
+
 @compiled(forceinline=True)
-def hash_row(matrix: Floats, row: int) -> np.uint64:
+def hash_row(matrix: Floats, row: int, keys: NDArray[np.uint64]) -> np.uint64:
     """Equal for equal rows, with 0.0 and -0.0 alike."""
     total = np.uint64(0)
     for case in range(matrix.shape[1]):
-        bits = np.float64(matrix[row, case] + 0.0).view(np.uint64)
-        bits += np.uint64(case) * np.uint64(0x9E3779B97F4A7C15)
+        bits = np.float64(matrix[row, case] + 0.0).view(np.uint64) + keys[case]
         # Two 32-bit halves, whose product one vector instruction makes.
         total += (bits >> np.uint64(32)) * (bits & np.uint64(0xFFFFFFFF)) + bits
     return scramble(total)
@@ -49,11 +57,11 @@ def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices
     A hash only proposes a group; the rows are then compared in full.
     """
     table = np.full(4 * len(rows), -1)
-    hashes = np.empty(len(rows), np.uint64)
+    keys, hashes = hash_keys(matrix.shape[1]), np.empty(len(rows), np.uint64)
     leaders, labels, sizes = np.empty_like(rows), np.empty_like(rows), np.zeros_like(rows)
     count = 0
     for position, row in enumerate(rows):
-        code = hash_row(matrix, row)
+        code = hash_row(matrix, row, keys)
         slot = int(np.intp(code >> np.uint64(34))) * len(table) >> 30
         while table[slot] >= 0:
             if hashes[table[slot]] == code and rows_equal(matrix, row, leaders[table[slot]]):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.rows import Floats, Indices, hash_row, lowest_by_case
+from dalex_cli.selection.kernels.rows import Floats, Indices, hash_keys, hash_row, lowest_by_case
 from dalex_cli.selection.population import LARGEST
 
 Mask = NDArray[np.bool_]
@@ -33,7 +33,7 @@ def _find_elites(
     for case in range(cases):
         limits[case] = max(limits[case], min(limits[case] + epsilons[case], LARGEST))
     elite = np.zeros((len(rows), (cases + 63) // 64 * 64), np.bool_)
-    counts, hashes = np.empty_like(rows), np.empty(len(rows), np.uint64)
+    counts, hashes, keys = np.empty_like(rows), np.empty(len(rows), np.uint64), hash_keys(cases)
     for group, row in enumerate(rows):
         count = 0
         for case in range(cases):
@@ -42,7 +42,7 @@ def _find_elites(
                 is_elite &= support[row, case]
             elite[group, case] = is_elite
             count += is_elite
-        counts[group], hashes[group] = count, hash_row(errors, row)
+        counts[group], hashes[group] = count, hash_row(errors, row, keys)
     return elite, counts, hashes
 
 

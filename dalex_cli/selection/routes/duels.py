@@ -150,7 +150,7 @@ def _describe_rank(
 ) -> None:
     fall = table[rank - 1, _SCORE] - score if rank else 0.0
     table[rank, _SCORE] = score
-    table[rank, _DECAY] = math.exp(-rules.pressure * fall) if fall > 0 else 1.0
+    table[rank, _DECAY] = math.exp(-rules.pressure * fall / 2) if fall > 0 else 1.0
     table[rank, _LOWEST], table[rank, _SCALE], table[rank, _OFFSET] = 0, 1, 0
     if rules.relaxed:
         lowest, scale, offset = standardise(errors, support, case)

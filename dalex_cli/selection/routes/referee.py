@@ -80,7 +80,7 @@ class Referee:
             (exponents[case], self._value(row, case) - self._value(other, case))
             for case in differing
         )
-        if support is not None:
+        if support is not None and (support[row] != support[other]).any():
             # a/b - c/d has the sign of (a - c) d + c (d - b).
             values = _merge((x, self._value(other, case)) for case, x in enumerate(exponents))
             weights = _merge(zip(exponents, support[other].tolist(), strict=True))

@@ -18,7 +18,7 @@ from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, l
 UNDERFLOW = 1e-290
 """More than underflow can take from, or `term` add to, any total."""
 _LIFT = 1e140
-"""Standardised errors are small, and beside an outlier of 1e300 so small that they would underflow.
+"""Tiny errors would underflow, as would standardised ones beside an outlier of 1e300.
 Scaling all cases alike by the square of this changes no winner."""
 
 
@@ -62,6 +62,9 @@ class Sums:
         if standardise_over is not None:
             roots = _LIFT * _roots(errors, standardise_over.leaders, standardise_over.sizes, best)
         gaps = _gaps(errors, rows, best, roots)
+        if standardise_over is None and gaps.max() < 1e-100:
+            roots *= _LIFT
+            gaps = _gaps(errors, rows, best, roots)
         return cls(errors, rows, best, roots, gaps, rounding_bound(*errors.shape))
 
 

@@ -1,6 +1,7 @@
 """Weighted sums over the heaviest cases of a ranking, with bounds, at any pressure.
 
 A tally measures weights against its own first term, its anchor, so it never underflows as a whole.
+Weights are kept as their roots, so that one too small for a float still counts against 1e308.
 """
 
 import math
@@ -11,8 +12,9 @@ from dalex_cli.selection.compiling import compiled
 UNSURE = 2
 """Beside the signs -1, 0 and 1."""
 
-_ANCHOR_WEIGHT = 2.0**-40
-_LEAST = 1e-290
+_ANCHOR_ROOT = 2.0**-20
+_LEAST_ROOT = 1e-305
+_UNDERFLOW = 1e-290
 
 
 class Tally(NamedTuple):
@@ -20,8 +22,8 @@ class Tally(NamedTuple):
 
     anchor: float
     """The score of the first term; NaN until there is one."""
-    weight: float
-    """Of the latest rank."""
+    root: float
+    """Of the latest rank's weight."""
     value: float
     size: float
     """What the rounding of `value` is in proportion to."""
@@ -40,13 +42,13 @@ EMPTY = Tally(math.nan, 0.0, 0.0, 0.0)
 
 @compiled()
 def add(tally: Tally, score: float, decay: float, term: float, size: float) -> Tally:
-    """Take in the next rank, whose weight is `decay` times that of the one before."""
-    anchor, weight = tally.anchor, tally.weight * decay
-    if weight < _LEAST:
-        weight = 0.0
+    """Take in the next rank, whose root is `decay` times that of the one before."""
+    anchor, root = tally.anchor, tally.root * decay
+    if root < _LEAST_ROOT:
+        root = 0.0
     if math.isnan(anchor) and size != 0:
-        anchor, weight = score, _ANCHOR_WEIGHT
-    return Tally(anchor, weight, tally.value + weight * term, tally.size + weight * size)
+        anchor, root = score, _ANCHOR_ROOT
+    return Tally(anchor, root, tally.value + term * root * root, tally.size + size * root * root)
 
 
 @compiled()
@@ -55,9 +57,9 @@ def close(
 ) -> Bounded:
     """The whole sum, if `left` ranks follow the one of `score`, none over 3 x `largest` in size."""
     if math.isnan(tally.anchor):
-        return Bounded(score, 0.0, _ANCHOR_WEIGHT * max(largest, _LEAST) * 3 * left)
-    unseen = tally.weight * largest * left if tally.weight else _LEAST * largest * cases
-    error = tolerance * tally.size + 3 * unseen + _LEAST * cases
+        return Bounded(score, 0.0, _ANCHOR_ROOT**2 * max(largest, _UNDERFLOW) * 3 * left)
+    unseen = largest * tally.root * tally.root * 3 * left
+    error = tolerance * tally.size + unseen + _UNDERFLOW * cases
     return Bounded(tally.anchor, tally.value, error)
 
 
@@ -73,9 +75,11 @@ def compare_products(a: Bounded, b: Bounded, c: Bounded, d: Bounded, pressure: f
         if upper + lower < 0:
             first, first_error, second, second_error = second, second_error, first, first_error
         if blur:
-            least, most = math.exp(-pressure * (lead + blur)), math.exp(-pressure * (lead - blur))
-            second_error = second_error * most + abs(second) * (most - least + 1e-305)
-            second *= least
+            least = math.exp(-pressure * (lead + blur) / 2)
+            most = math.exp(-pressure * (lead - blur) / 2)
+            farthest = (abs(second) + second_error) * most * most
+            second = second * least * least
+            second_error = farthest - abs(second) + 1e-305
     value, error = first + second, first_error + second_error
     if abs(value) > error:
         return 1 if value > 0 else -1

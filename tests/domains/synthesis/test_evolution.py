@@ -115,15 +115,30 @@ def test_fidelity_by_hand():
     errors = np.array([[0.0], [1.0], [2.0], [2.0]])
     observed = {"same group": Always(0, 3), "other": Always(0, 0, 0, 1)}
     observer = Observer(Always(0, 2), observed, draws=8, rng=np.random.default_rng(0))
-    observer.observe(errors, np.array([0, 2, 0, 2]), 1.0)
-    row = observer.observe(errors, np.array([2, 0, 2, 0]), 3.0)
+    observer.observe(errors, np.array([0, 2, 0, 2]))
+    row = observer.observe(errors, np.array([2, 0, 2, 0]))
     divergence = (0.5 * np.log(0.8) + 0.75 * np.log(1.2) + 0.75 * np.log(2)) / 2
     assert list(row.values()) == pytest.approx([0, 0, divergence])
     itself, same, other = observer.summary(winner=1)  # its ancestors are row 0, then row 0
-    assert (itself.selector, itself.selection_seconds) == ("self", 2.0)
+    assert itself.selector == "self"
     assert (same.probability_ratio, other.probability_ratio) == (1.0, 1.5)
     assert observer.summary(winner=0)[2].probability_ratio == (0 + 1.5) / 2  # row 2, then row 0
     assert observer.summary(winner=None)[2].probability_ratio is None
+
+
+def test_observing_does_not_steer_a_selector_that_keeps_state(trial):
+    class Rotating:
+        calls = 0
+
+        def select(self, errors, n, *, rng):
+            self.calls += 1
+            return np.full(n, self.calls % len(errors))
+
+    def lengths(**observed):
+        run = trial(HARD, selector=Rotating(), observed=observed, population=20, generations=4)
+        return [row["mean_genome_length"] for row in DOMAIN.run(run).history]
+
+    assert lengths(other=Tournament()) == lengths()
 
 
 def test_dalex_follows_lexicase_along_a_winners_lineage(trial):

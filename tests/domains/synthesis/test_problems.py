@@ -167,3 +167,9 @@ def test_other_mistakes_are_named(load, examples):
 def test_planning_needs_no_numba():
     code = "import sys, dalex_cli.domains.synthesis.domain; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize(("scale", "noted"), [(1e-6, True), (1e-2, False)])
+def test_outputs_too_small_for_the_error_get_a_note(scale, noted, load, examples):
+    notes = load(file=examples([(n, n * scale) for n in range(10)])).notes
+    assert any("scale them up" in note for note in notes) == noted

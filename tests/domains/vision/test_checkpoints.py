@@ -1,8 +1,12 @@
+import itertools
 import multiprocessing
 import signal
+import time
+from types import SimpleNamespace
 
 import pytest
 
+from dalex_cli.domains.vision import evolution
 from dalex_cli.domains.vision.domain import DOMAIN
 from dalex_cli.domains.vision.settings import PlainSGD
 from dalex_cli.selection import Lexicase
@@ -66,3 +70,12 @@ def test_a_damaged_checkpoint_is_named_and_not_trusted(tmp_path):
     checkpoint.write_bytes(content)
     with pytest.warns(UserWarning, match="state is damaged"):
         assert_resumes(PlainSGD(), checkpoint, expected_generations=[1, 2, 3])
+
+
+def test_a_resumed_run_keeps_the_time_already_spent(tmp_path, monkeypatch):
+    clock = SimpleNamespace(perf_counter=itertools.count().__next__, monotonic=time.monotonic)
+    monkeypatch.setattr(evolution, "time", clock)
+    interrupt(Lexicase(), tmp_path / "state", after=2)
+    resumed = DOMAIN.run(tiny_trial(Lexicase(), checkpoint=tmp_path / "state"))
+    unbroken = DOMAIN.run(tiny_trial(Lexicase()))
+    assert (resumed.seconds, resumed.selection_seconds) == (unbroken.seconds, 3)

@@ -18,7 +18,6 @@ scales:
   laptop:
     replicates: 20
     problems:
-      - {name: compare-string-lengths, replicates: 1}
       - {name: median, replicates: 10}
       - number-io
       - {name: replace-space-with-newline, replicates: 3}

@@ -4,6 +4,12 @@ BENCHMARKS ?= selection regression synthesis lcs vision scaling
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-per-step \
+	figure1-*/figures/js-divergence figure1-*/figures/probability-ratio \
+	appendix-b-*/figures/observed-selection-seconds appendix-c-*/figures/solved \
+	table2-*/figures/test-accuracy table2-*/figures/seconds srbench/figures/overall \
+	lcs/figures/test-accuracy lcs/figures/seconds lcs/figures/curve-rules \
+	pressure/figures/*-by-pressure
 
 .PHONY: demo test bench reproduce reference
 
@@ -28,8 +34,8 @@ reproduce: .venv/vision
 # Replaces the results kept in git with the small outputs of `make reproduce`.
 reference: results/$(SCALE)/comparison.md
 	rm -rf results/reference && mkdir results/reference
-	cd results/$(SCALE) && tar cf - comparison.md */runs.csv */summary.csv */figures/*.png \
-		| tar xf - -C ../reference
+	cd results/$(SCALE) && tar cf - comparison.md */runs.csv */summary.csv */fidelity.csv \
+		*/overall.csv $(MAIN_FIGURES:%=%.png) | tar xf - -C ../reference
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,6 +15,11 @@ os.environ["DALEX_OFFLINE"] = "1"
 os.environ.pop("DALEX_PMLB_URL", None)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time at which they were made, and xdist's workers must agree on ids."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """Finds a path under DALEX_DATA, and skips the test if it is not there."""

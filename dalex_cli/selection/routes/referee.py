@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.kernels.rows import Indices
 from dalex_cli.selection.population import Population
 from dalex_cli.selection.routes.events import Events
 
-Indices = NDArray[np.intp]
 Series = dict[int, int]
 """A coefficient for each score, both in fixed point."""
 

@@ -14,9 +14,9 @@ from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.randomness import State
 from dalex_cli.selection.kernels.rows import Floats, Indices
 from dalex_cli.selection.routes.ranking import GIVEN, draw_rank, score_at
+from dalex_cli.selection.routes.sums import UNDERFLOW
 
 _DIVIDEND, _SIZE, _DIVISOR, _LEAST_QUOTIENT = range(4)
-_UNDERFLOW = 1e-290
 
 
 @compiled()
@@ -58,7 +58,7 @@ def screen(
             sums[slot, _DIVIDEND] += weight * (excess - offset)
             sums[slot, _SIZE] += weight * (abs(excess) + offset)
             sums[slot, _DIVISOR] += weight * support[row, case]
-        tail = weight * (cases - rank) * (1 + tolerance) + _UNDERFLOW
+        tail = weight * (cases - rank) * (1 + tolerance) + UNDERFLOW
         if tail < 1:
             count = _drop_beaten(standing, sums, count, tail, largest, tolerance)
     return state, rank, standing[:count]
@@ -92,9 +92,9 @@ def _drop_beaten(
     """Move those that may still win to the front, and count them."""
     best = math.inf
     for slot in range(count):
-        doubt = tolerance * sums[slot, _SIZE] + tail * largest * (1 + tolerance) + _UNDERFLOW
+        doubt = tolerance * sums[slot, _SIZE] + tail * largest * (1 + tolerance) + UNDERFLOW
         least, most = sums[slot, _DIVIDEND] - doubt, sums[slot, _DIVIDEND] + doubt
-        thinnest = max(0.0, sums[slot, _DIVISOR] * (1 - tolerance) - _UNDERFLOW)
+        thinnest = max(0.0, sums[slot, _DIVISOR] * (1 - tolerance) - UNDERFLOW)
         thickest = (sums[slot, _DIVISOR] + tail) * (1 + tolerance)
         sums[slot, _LEAST_QUOTIENT] = least / (thickest if least > 0 else thinnest)
         greatest = most / (thickest if most < 0 else thinnest)

@@ -8,13 +8,13 @@ import math
 from typing import NamedTuple
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.routes.sums import UNDERFLOW
 
 UNSURE = 2
 """Beside the signs -1, 0 and 1."""
 
 _ANCHOR_ROOT = 2.0**-20
 _LEAST_ROOT = 1e-305
-_UNDERFLOW = 1e-290
 
 
 class Tally(NamedTuple):
@@ -57,9 +57,9 @@ def close(
 ) -> Bounded:
     """The whole sum, if `left` ranks follow the one of `score`, none over 3 x `largest` in size."""
     if math.isnan(tally.anchor):
-        return Bounded(score, 0.0, _ANCHOR_ROOT**2 * max(largest, _UNDERFLOW) * 3 * left)
+        return Bounded(score, 0.0, _ANCHOR_ROOT**2 * max(largest, UNDERFLOW) * 3 * left)
     unseen = largest * tally.root * tally.root * 3 * left
-    error = tolerance * tally.size + unseen + _UNDERFLOW * cases
+    error = tolerance * tally.size + unseen + UNDERFLOW * cases
     return Bounded(tally.anchor, tally.value, error)
 
 

@@ -8,15 +8,15 @@ import ast
 import importlib
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
-from importlib.util import decode_source, resolve_name, spec_from_loader
+from importlib.util import decode_source, spec_from_loader
 from pathlib import Path
 from types import ModuleType
 
 from dalex_cli.errors import InputError
+from dalex_cli.selection.compiling import imported_names
 
 _OUR_PACKAGE = __name__.partition(".")[0]
 _NEVER_A_USERS = {_OUR_PACKAGE, *sys.stdlib_module_names}
@@ -112,11 +112,4 @@ def _imports(module: UserModule) -> Iterator[str]:
     """Every name that may be a module imported by `module`."""
     is_package = Path(module.file).name == "__init__.py"
     package = module.name if is_package else module.name.rpartition(".")[0]
-    for node in ast.walk(ast.parse(module.source, module.file)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            with suppress(ImportError):  # importing it will say what is wrong
-                origin = resolve_name("." * node.level + (node.module or ""), package)
-                yield origin
-                yield from (f"{origin}.{alias.name}" for alias in node.names)
+    return imported_names(ast.walk(ast.parse(module.source, module.file)), package)

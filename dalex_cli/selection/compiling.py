@@ -1,11 +1,16 @@
 """The one way in which this project compiles a function."""
 
+import ast
 import hashlib
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
+
+_PACKAGE = Path(__file__).parents[1]
 
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -19,18 +24,47 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
             kernel = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # numba found nowhere to write
             return numba.njit(**options)(function)
-        # numba watches only a kernel's own file, and would keep a stale copy of its callees.
-        with suppress(AttributeError):
+        # numba watches only a kernel's own file, and would keep stale callees and constants.
+        with suppress(AttributeError, KeyError, OSError):
             index = kernel._cache._cache_file
-            folders = Path(function.__code__.co_filename).parent, Path(__file__).parent / "kernels"
-            index._source_stamp = index._source_stamp, *map(_kernels_digest, folders)
+            index._source_stamp = index._source_stamp, _imports_digest(function.__module__)
         return kernel
 
     return compile_lazily
 
 
+def imported_names(statements: Iterable[ast.AST], package: str) -> Iterator[str]:
+    """Every name that may be a module imported by `statements`, which stand in `package`."""
+    for node in statements:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with suppress(ImportError):  # running the statement will say what is wrong
+                origin = resolve_name("." * node.level + (node.module or ""), package)
+                yield origin
+                yield from (f"{origin}.{alias.name}" for alias in node.names)
+
+
 @cache
-def _kernels_digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    kernels = (text for text in sources if b"@compiled" in text or b"@intrinsic" in text)
-    return hashlib.sha256(b"".join(kernels)).hexdigest()
+def _imports_digest(module: str) -> str:
+    """Covers all that `module` imports, directly or not, from this project or its own folder."""
+    folder = _file_of(module).parent
+    found = [module]
+    for name in found:
+        for imported in _global_imports(name):
+            file = _file_of(imported)
+            if imported not in found and (file.parent == folder or _PACKAGE in file.parents):
+                found.append(imported)
+    return hashlib.sha256(b"".join(_file_of(name).read_bytes() for name in found)).hexdigest()
+
+
+@cache
+def _global_imports(module: str) -> list[str]:
+    """Those inside functions are left out, since a kernel sees only globals."""
+    statements = ast.parse(_file_of(module).read_bytes()).body
+    names = imported_names(statements, sys.modules[module].__package__ or "")
+    return [name for name in names if getattr(sys.modules.get(name), "__file__", None)]
+
+
+def _file_of(module: str) -> Path:
+    return Path(str(sys.modules[module].__file__))

@@ -7,7 +7,7 @@ from pathlib import Path
 from skeLCS import eLCS
 
 from benchmarks.timing import fastest, print_ratio
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Problem, Seeds, Trial
 from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.problems import LCSEntry, split_rows

@@ -15,7 +15,7 @@ from gplearn import genetic
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import print_ratio
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.regression import SymbolicRegressor
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.problems import BUILT_IN

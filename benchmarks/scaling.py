@@ -12,11 +12,12 @@ from unittest import mock
 
 from benchmarks.timing import fastest
 from dalex_cli.domains.contract import Outcome
-from dalex_cli.runner.execution import execute
-from dalex_cli.runner.plan import Plan
-from dalex_cli.runner.planning import plan_experiment
-from dalex_cli.runner.store import ResultStore, read_results, write_run_table
-from dalex_cli.runner.tasks import Task
+from dalex_cli.runner.execution.requests import Task
+from dalex_cli.runner.execution.sweep import execute
+from dalex_cli.runner.planning.plan import Plan
+from dalex_cli.runner.planning.planner import plan_experiment
+from dalex_cli.store.folder import ResultStore
+from dalex_cli.store.results import read_results, write_run_table
 
 SIZES = (4_200, 42_000)
 RUNS_A_REPLICATE = 28

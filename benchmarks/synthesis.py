@@ -15,8 +15,8 @@ from benchmarks.timing import fastest, print_ratio
 from dalex_cli.domains.contract import Problem, Seeds, Trial
 from dalex_cli.domains.synthesis.domain import DOMAIN
 from dalex_cli.domains.synthesis.evolution import Evolution
-from dalex_cli.domains.synthesis.genomes import Genomes
-from dalex_cli.domains.synthesis.psb1 import BENCHMARKS
+from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.problems.psb1 import BENCHMARKS
 from dalex_cli.domains.synthesis.settings import SynthesisSettings, TaskEntry
 from dalex_cli.selection import Lexicase
 from tests.domains.synthesis import oracle

@@ -24,7 +24,7 @@ from dalex_cli.selection import DALex, Lexicase, OnDemandChoice, Selector
 TARGET = 10
 SELECTIONS = 30
 GENERATIONS = 10
-MOST_IMAGES = 12_000
+MAX_IMAGES = 12_000
 METHODS = {
     "lexicase": (Lexicase(), "wrong"),
     "DALex on right or wrong": (DALex(pressure=200), "wrong"),
@@ -76,7 +76,7 @@ def compare(
 
 def main() -> None:
     problem = load_images()
-    images = min(MOST_IMAGES, len(problem.data.train.labels))
+    images = min(MAX_IMAGES, len(problem.data.train.labels))
     settings = VisionSettings(
         network="small-cnn",
         device="cpu",

@@ -38,8 +38,7 @@ def report(folders: tuple[Path, ...], claims: Path | None) -> None:
 
     A DIR may also be the parent of result folders.
     """
-    from dalex_cli.runner.folders import find_result_folders
-    from dalex_cli.runner.store import read_results, write_run_table
+    from dalex_cli.store.results import find_result_folders, read_results, write_run_table
 
     found = find_result_folders(folders)
     for folder in found:
@@ -171,9 +170,9 @@ def main(
     Exit status: 0 every run finished, 1 some run failed, 2 bad usage, spec or data,
     130 interrupted.
     """
-    from dalex_cli.runner import overview
-    from dalex_cli.runner.folders import check_destinations
-    from dalex_cli.runner.planning import plan_experiments
+    from dalex_cli.runner.planning import overview
+    from dalex_cli.runner.planning.destinations import check_destinations
+    from dalex_cli.runner.planning.planner import plan_experiments
 
     plans = plan_experiments(specs, fetch=not dry_run, **planning)
     check_destinations(plans, out)
@@ -183,7 +182,7 @@ def main(
         for plan in plans:
             click.echo("\n".join(overview.describe_plan(plan, out)))
     else:
-        from dalex_cli.runner.execution import check_machine, execute
+        from dalex_cli.runner.execution.sweep import check_machine, execute
 
         for plan in plans if scheduler is None else ():
             check_machine(plan)

@@ -1,41 +1,74 @@
 """Imports point one way, as docs/architecture.md draws them."""
 
 import ast
-import re
 from pathlib import Path
 
 import pytest
 
 import dalex_cli
 from dalex_cli.domains import domain_names
+from dalex_cli.selection.compiling import imported_names
 
 PACKAGE = Path(dalex_cli.__file__).parent
+FOUNDATION = ("errors", "files", "run_values")
 MAY_IMPORT = {
-    "selection": ("selection",),
-    "data": ("data", "errors"),
-    "domains": ("domains", "data", "selection", "errors"),
-    "runner": ("runner", "domains", "data", "selection", "errors"),
-    "report": ("report", "runner", "domains.contract", "data", "errors"),
+    "selection": (),
+    "files": ("errors",),
+    "data": FOUNDATION,
+    "store": FOUNDATION,
+    "domains": (*FOUNDATION, "data", "selection"),
+    "runner": (*FOUNDATION, "domains", "selection", "store"),
+    "report": (*FOUNDATION, "store"),
+}
+MAY_NOT_IMPORT = {
+    "runner.loading": ("runner.spec", "runner.planning", "runner.execution"),
+    "runner.spec": ("runner.planning", "runner.execution"),
+    "runner.planning": ("runner.execution",),
+    "report.stats": ("report.results", "report.figures", "report.render", "report.claims"),
+    "report.results": ("report.figures", "report.render", "report.claims"),
+    "domains.synthesis.language": ("domains.synthesis.interpreter", "domains.synthesis.problems"),
+    "domains.synthesis.interpreter": ("domains.synthesis.problems",),
 }
 
 
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for alias in node.names:
-                if found := re.fullmatch(r"dalex_cli\.(.+)", prefix + alias.name):
-                    yield found[1]
+def within(name, packages):
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
+def forbidden_imports(source, package):
+    """What `source` must not import, if it stands in `dalex_cli.<package>`."""
+    layer = package.partition(".")[0]
+    domains = [f"domains.{name}" for name in domain_names()]
+    banned = [domain for domain in domains if not within(package, [domain])]
+    banned += [
+        name for p, names in MAY_NOT_IMPORT.items() if within(package, [p]) for name in names
+    ]
+    names = imported_names(ast.walk(ast.parse(source)), f"dalex_cli.{package}")
+    ours = [name.removeprefix("dalex_cli.") for name in names if name.startswith("dalex_cli.")]
+    allowed = [layer, *MAY_IMPORT[layer]]
+    return [name for name in ours if not within(name, allowed) or within(name, banned)]
+
+
+@pytest.mark.parametrize(
+    "layer", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+)
 def test_a_layer_imports_only_those_below_it_and_no_other_domain(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
-        others = tuple(
-            f"domains.{name}"
-            for name in domain_names()
-            if name != path.relative_to(PACKAGE).parts[1]
-        )
-        for name in imports_of(path):
-            assert name.startswith(MAY_IMPORT[layer]), (path, name)
-            assert not name.startswith(others), (path, name)
+        package = ".".join(path.parent.relative_to(PACKAGE).parts)
+        assert not forbidden_imports(path.read_bytes(), package), path
+
+
+@pytest.mark.parametrize(
+    ("package", "source"),
+    [
+        ("report", "from dalex_cli.runner.spec import read_spec"),
+        ("report", "from dalex_cli import runner"),
+        ("report.claims", "from ...runner import spec"),
+        ("report", "def late():\n    from .. import runner"),
+        ("domains.lcs", "from ..regression.cases import Cases"),
+        ("runner", "import dalex_cli.domains.vision"),
+        ("selection", "from ..errors import InputError"),
+    ],
+)
+def test_a_wrong_import_is_seen_however_it_is_written(package, source):
+    assert forbidden_imports(source, package)

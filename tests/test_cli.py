@@ -11,9 +11,9 @@ from click.testing import CliRunner
 from dalex_cli import report
 from dalex_cli.cli import main
 from dalex_cli.domains import domain_names, load_domain
-from dalex_cli.runner import execution
+from dalex_cli.runner.execution import sweep as execution
 from dalex_cli.runner.spec import reading
-from tests.runner.spec.toy import Toy
+from tests.runner.toy import Toy
 
 HEAVY = {"dask", "gplearn", "matplotlib", "numba", "pandas", "scipy", "sklearn", "torch"}
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 
 # Top, upper left, upper right, middle, lower left, lower right, bottom.
 _DIGIT_SEGMENTS = np.array(

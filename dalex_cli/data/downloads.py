@@ -4,7 +4,6 @@ import hashlib
 import os
 import sys
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,13 +11,14 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from dalex_cli.errors import InputError, MissingDataError
+from dalex_cli.files.writing import appearing_whole
 
 if TYPE_CHECKING:
     from http.client import HTTPResponse
 
-MOST_DOWNLOAD_BYTES = 2**31
+MAX_DOWNLOAD_BYTES = 2**31
 
-_LONGEST_SILENCE = 30.0
+_MAX_SILENT_SECONDS = 30.0
 
 
 class DownloadError(MissingDataError):
@@ -38,12 +38,12 @@ def download(url: str, destination: Path, *, md5: str | None = None, time_limit:
     """Save `url` as `destination` within `time_limit` seconds, or raise `DownloadError`."""
     from http.client import HTTPException
 
-    partial = destination.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        digest = _fetch(url, partial, destination.name, time_limit)
-        if md5 is not None and digest != md5.lower():
-            raise InputError(f"its MD5 checksum is {digest}, not {md5}")
-        partial.replace(destination)
+        _check_address(url)
+        with appearing_whole(destination) as partial:
+            digest = _fetch(url, partial, destination.name, time_limit)
+            if md5 is not None and digest != md5.lower():
+                raise InputError(f"its MD5 checksum is {digest}, not {md5}")
     except (OSError, HTTPException, ValueError) as error:
         reason = _explain(error)
         raise DownloadError(
@@ -51,32 +51,34 @@ def download(url: str, destination: Path, *, md5: str | None = None, time_limit:
             f"Get the file another way and save it as {destination}",
             reason,
         ) from None
-    finally:
-        if os.path.lexists(partial):
-            partial.unlink()
+
+
+def _check_address(url: str) -> None:
+    if is_offline():
+        raise InputError("DALEX_OFFLINE is set")
+    if urlsplit(url).scheme not in {"http", "https"}:
+        raise InputError("the address must start with http:// or https://")
 
 
 def _fetch(url: str, partial: Path, label: str, time_limit: float) -> str:
     """Write the response to `partial`, and return its MD5."""
     from urllib.request import urlopen
 
-    if is_offline():
-        raise InputError("DALEX_OFFLINE is set")
-    if urlsplit(url).scheme not in {"http", "https"}:
-        raise InputError("the address must start with http:// or https://")
     deadline = time.monotonic() + time_limit
     digest = hashlib.md5(usedforsecurity=False)
-    with urlopen(url, timeout=min(time_limit, _LONGEST_SILENCE)) as response:
-        partial.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as file, _progress(label, response.length) as advance:
-            for chunk in _chunks(response):
-                if time.monotonic() > deadline:
-                    raise InputError(f"it took longer than the time limit of {time_limit:g} s")
-                file.write(chunk)
-                digest.update(chunk)
-                advance(len(chunk))
-            file.flush()
-            os.fsync(file.fileno())
+    with (
+        urlopen(url, timeout=min(time_limit, _MAX_SILENT_SECONDS)) as response,
+        partial.open("xb") as file,
+        _progress(label, response.length) as advance,
+    ):
+        for chunk in _chunks(response):
+            if time.monotonic() > deadline:
+                raise InputError(f"it took longer than the time limit of {time_limit:g} s")
+            file.write(chunk)
+            digest.update(chunk)
+            advance(len(chunk))
+        file.flush()
+        os.fsync(file.fileno())
     return digest.hexdigest()
 
 
@@ -85,8 +87,8 @@ def _chunks(response: "HTTPResponse") -> Iterator[bytes]:
     # read1 returns what has come, so a trickle cannot outlast the deadline.
     while chunk := response.read1(2**18):
         received += len(chunk)
-        if max(expected, received) > MOST_DOWNLOAD_BYTES:
-            raise InputError(f"it is over the limit of {MOST_DOWNLOAD_BYTES:,} bytes")
+        if max(expected, received) > MAX_DOWNLOAD_BYTES:
+            raise InputError(f"it is over the limit of {MAX_DOWNLOAD_BYTES:,} bytes")
         yield chunk
     if received < expected:
         raise InputError(f"the connection closed after {received:,} of {expected:,} bytes")

@@ -12,9 +12,9 @@ from functools import cache
 from pathlib import Path
 
 from dalex_cli.data.downloads import is_offline
-from dalex_cli.data.tables import read_table
-from dalex_cli.data.writing import write_atomically
+from dalex_cli.data.tables.reading import read_table
 from dalex_cli.errors import InputError, MissingDataError, suggestion
+from dalex_cli.files.writing import write_atomically
 
 TIME_LIMIT = 300.0
 

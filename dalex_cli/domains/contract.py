@@ -1,18 +1,31 @@
 """What a domain declares, is given and returns. The runner knows domains through this alone."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
+from dalex_cli.errors import first_fault
+from dalex_cli.run_values import Cell, Fidelity, Metric, Row, Seeds
 from dalex_cli.selection import Selector
 
-Cell = bool | int | float | str | None
-Row = dict[str, Cell]
+__all__ = [
+    "Cell",
+    "Domain",
+    "Fidelity",
+    "Metric",
+    "Outcome",
+    "Problem",
+    "ProblemEntry",
+    "Row",
+    "Seeds",
+    "Settings",
+    "Trial",
+]
 
 
 class Settings(BaseModel):
@@ -22,6 +35,32 @@ class Settings(BaseModel):
 
     incidental: ClassVar[frozenset[str]] = frozenset()
     """Fields that cannot change a run's outcome, and so stay out of its id."""
+    always_in_id: ClassVar[str] = ""
+    """The fields of the first release. Any other is in a run's id only away from its default."""
+
+    @classmethod
+    def of_estimator(cls, estimator: object, **renamed: str) -> Self:
+        """An estimator's parameters, checked. `renamed` gives the parameter for a setting."""
+        names = {name: renamed.get(name, name) for name in cls.model_fields}
+        try:
+            return cls(**{name: getattr(estimator, own) for name, own in names.items()})
+        except ValidationError as error:
+            path, message = first_fault(error)
+            message = f"{path[0]}: {message}" if path else message
+            raise ValueError(
+                re.sub(r"\w+", lambda word: names.get(word[0], word[0]), message)
+            ) from None
+
+    def deciding(self) -> dict[str, Any]:
+        """What a run's id says of these settings."""
+        changed = {
+            name
+            for name, field in type(self).model_fields.items()
+            if getattr(self, name) != field.get_default(call_default_factory=True)
+        }
+        return self.model_dump(
+            mode="json", include=changed.union(self.always_in_id.split()) - self.incidental
+        )
 
 
 class ProblemEntry(BaseModel):
@@ -51,21 +90,6 @@ class Problem(Generic[DataT]):
     """What the user should hear once about how the data was read."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Seeds:
-    """Independent seeds, so that selectors meet the same split and the same first population."""
-
-    data: int
-    population: int
-    search: int
-
-    @classmethod
-    def derive(cls, seed: int) -> Self:
-        """The three seeds of a run, each below 2**32."""
-        data, population, search = np.random.SeedSequence(seed).generate_state(3).tolist()
-        return cls(data=data, population=population, search=search)
-
-
 def _ignore_progress(done: int, total: int) -> None:
     pass
 
@@ -87,18 +111,6 @@ class Trial(Generic[SettingsT, DataT]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fidelity:
-    """How closely one selector followed the one that drove a run, as means over generations."""
-
-    selector: str
-    js_divergence: float
-    probability_ratio: float | None
-    """Along the winner's lineage; None if the run had no winner."""
-    selection_seconds: float
-    """For choosing one generation's parents."""
-
-
-@dataclass(frozen=True, kw_only=True)
 class Outcome:
     """What a run found, in plain Python values."""
 
@@ -114,21 +126,13 @@ class Outcome:
     """The driving selector against itself, labelled `self`, then each observed one."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Metric:
-    """A column of `runs.csv` or of a history, described so that any report can present it."""
-
-    name: str
-    label: str
-    kind: Literal["success", "number", "text"] = "number"
-    better: Literal["higher", "lower"] | None = None
-
-
 class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
     """One kind of experiment. Only `warm_up` and `run` may import slow libraries."""
 
     name: str
     summary: str
+    revision: int = 1
+    """Raised when a change alters what runs can find, so that stored runs are made again."""
     entry_type: type[EntryT]
     settings_type: type[SettingsT]
     problems: Mapping[str, str]

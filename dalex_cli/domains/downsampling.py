@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Method = Literal["random", "informed"]
 
 SURVEYED_SHARE = 0.01
-FEWEST_SURVEYED = 10
+MIN_SURVEYED = 10
 SURVEY_INTERVAL = 10
 
 
@@ -47,7 +47,7 @@ class Downsampler:
         order = self._rng.permutation(self._cases)
         if self._method == "informed":
             if self._draws % SURVEY_INTERVAL == 0:
-                count = min(population, max(FEWEST_SURVEYED, round(SURVEYED_SHARE * population)))
+                count = min(population, max(MIN_SURVEYED, round(SURVEYED_SHARE * population)))
                 self._solvers = solved_by(self._rng.choice(population, count, replace=False)).T
             order = order[_farthest_first(self._solvers[order], self.size)]
         self._draws += 1

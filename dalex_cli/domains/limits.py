@@ -2,13 +2,13 @@
 
 from dalex_cli.errors import InputError
 
-MOST_ERRORS = 500_000_000
+MAX_ERRORS = 500_000_000
 
 
 def check_error_matrix(population: int, cases: int) -> None:
     """Refuse a run whose error matrix would be fifty times the paper's largest."""
-    if population * cases > MOST_ERRORS:
+    if population * cases > MAX_ERRORS:
         raise InputError(
             f"population x cases is {population:,} x {cases:,}, over the limit of "
-            f"{MOST_ERRORS:,}; lower the population or use fewer cases"
+            f"{MAX_ERRORS:,}; lower the population or use fewer cases"
         )

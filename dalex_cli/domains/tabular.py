@@ -7,8 +7,8 @@ from typing import Literal
 from pydantic import ConfigDict, Field, field_validator
 
 from dalex_cli.data import pmlb
-from dalex_cli.data.datasets import Dataset, Missing, Task, build_dataset
-from dalex_cli.data.tables import read_table
+from dalex_cli.data.tables.datasets import Dataset, Learning, Missing, build_dataset
+from dalex_cli.data.tables.reading import read_table
 from dalex_cli.domains.contract import Problem, ProblemEntry
 
 
@@ -45,7 +45,12 @@ class TableEntry(ProblemEntry):
 
 
 def load_tabular(
-    entry: TableEntry, data_dir: Path, *, task: Task, fetch: bool, other_names: Iterable[str] = ()
+    entry: TableEntry,
+    data_dir: Path,
+    *,
+    task: Learning,
+    fetch: bool,
+    other_names: Iterable[str] = (),
 ) -> Problem[Dataset]:
     """The entry's file, or else the PMLB set of its name.
 

@@ -1,7 +1,7 @@
 """Result store in; statistics, figures and pages out."""
 
 from dalex_cli.report.claims.writing import write_comparison
-from dalex_cli.report.terminal import summary_table
+from dalex_cli.report.render.terminal import summary_table
 from dalex_cli.report.writing import write_report
 
 __all__ = ["summary_table", "write_comparison", "write_report"]

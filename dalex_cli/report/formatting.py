@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from dalex_cli.report.intervals import Estimate
+from dalex_cli.report.stats.intervals import Estimate
 
 MINUS = "\N{MINUS SIGN}"
 ABSENT = "\N{EN DASH}"

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from dalex_cli.report import inventory
-from dalex_cli.report.experiment import Experiment
-from dalex_cli.report.fidelity import observations
-from dalex_cli.report.folder import replace_report
-from dalex_cli.report.latex import latex_table
-from dalex_cli.report.pages import render_page
-from dalex_cli.report.sections import Block, build_sections
-from dalex_cli.report.summaries import estimates_csv, summary_csv
+from dalex_cli.report.render import inventory
+from dalex_cli.report.render.folder import replace_report
+from dalex_cli.report.render.latex import latex_table
+from dalex_cli.report.render.pages import render_page
+from dalex_cli.report.render.sections import Block, build_sections
+from dalex_cli.report.render.summaries import estimates_csv, summary_csv
+from dalex_cli.report.results.experiment import Experiment
+from dalex_cli.report.results.fidelity import observations
 
 PAGE = "report.html"
 

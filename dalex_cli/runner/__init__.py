@@ -1,1 +1,1 @@
-"""Spec in, planned runs, execution, and the store that keeps their results."""
+"""Spec in, result folder out: `spec` checks, `planning` lists the runs, `execution` runs them."""

@@ -12,9 +12,9 @@ from rich.text import Text
 from dalex_cli.domains import domain_names, load_domain
 from dalex_cli.domains.contract import Domain
 from dalex_cli.errors import InputError, suggestion
-from dalex_cli.runner.selectors import find_selector, named_selectors
-from dalex_cli.runner.spec.document import find_name
-from dalex_cli.runner.spec.scalars import spelled
+from dalex_cli.files.names import find_name
+from dalex_cli.files.scalars import spelled
+from dalex_cli.runner.loading.selectors import find_selector, named_selectors
 
 Line = tuple[str, str]
 

@@ -15,6 +15,8 @@ class BuiltInSelector(ABC):
     """A selector that a spec can name. Subclasses are frozen dataclasses of their options."""
 
     name: ClassVar[str]
+    revision: ClassVar[int] = 1
+    """Raised when a change alters whom it can choose or how often, which renews stored runs."""
 
     def select(
         self,

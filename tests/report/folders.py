@@ -3,9 +3,9 @@
 import csv
 
 from dalex_cli.domains.contract import Metric, Seeds
-from dalex_cli.runner.histories import encode_history
-from dalex_cli.runner.records import Manifest, RunKey, RunRecord, SelectorRecord
-from dalex_cli.runner.store import ResultStore
+from dalex_cli.store.folder import ResultStore
+from dalex_cli.store.histories import encode_history
+from dalex_cli.store.records import Manifest, RunKey, RunRecord, SelectorRecord
 
 SCORE = Metric(name="score", label="Score", better="higher")
 SOLVED = Metric(name="solved", label="Solved", kind="success", better="higher")

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from dalex_cli.report.formatting import MINUS, number, shortened
-from dalex_cli.report.latex import latex_table
-from dalex_cli.report.tables import Entry, Table
+from dalex_cli.report.render.latex import latex_table
+from dalex_cli.report.render.tables import Entry, Table
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from dalex_cli.domains.contract import Fidelity
 from dalex_cli.errors import InputError
 from dalex_cli.report import summary_table, write_report
 from dalex_cli.report.figures.styles import assign_styles
-from dalex_cli.report.folder import replace_report
+from dalex_cli.report.render.folder import replace_report
 from tests.report.folders import LOSS, MODEL, SCORE, read_rows, run, runs_of, selector, write_folder
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")

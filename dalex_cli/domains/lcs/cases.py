@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from dalex_cli.errors import InputError
 
-LARGEST_VALUE = 1e290  # leaves room for intervals to grow without overflowing
-MOST_INDEXED_VALUES = 64  # beyond this, a bit set a value would outweigh the column itself
+MAX_VALUE = 1e290  # leaves room for intervals to grow without overflowing
+MAX_INDEXED_VALUES = 64  # beyond this, a bit set a value would outweigh the column itself
 UNSEEN = -1.0
 
 
@@ -54,11 +54,11 @@ class Cases(NamedTuple):
 
 def check_magnitudes(features: NDArray[np.float64], names: Sequence[str]) -> None:
     """Refuse numbers around which no interval can be drawn."""
-    rows, columns = np.nonzero(np.abs(features) > LARGEST_VALUE)
+    rows, columns = np.nonzero(np.abs(features) > MAX_VALUE)
     if len(rows):
         raise InputError(
             f"column {names[columns[0]]!r} has {features[rows[0], columns[0]]} in data row "
-            f"{rows[0] + 1}; numbers must lie within +-{LARGEST_VALUE}"
+            f"{rows[0] + 1}; numbers must lie within +-{MAX_VALUE}"
         )
 
 
@@ -80,7 +80,7 @@ def encode_cases(features: NDArray[np.float64], attributes: Sequence[Attribute])
     bit_sets = [pack(np.ones(len(features), dtype=bool))]
     for index, attribute in enumerate(attributes):
         columns[index] = attribute.encode(features[:, index])
-        if attribute.discrete and len(attribute.values) <= MOST_INDEXED_VALUES:
+        if attribute.discrete and len(attribute.values) <= MAX_INDEXED_VALUES:
             first_value[index] = len(bit_sets)
             ranks = np.arange(len(attribute.values))[:, np.newaxis]
             bit_sets.extend(pack((columns[index] == ranks) | np.isnan(columns[index])))

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import ValidationError
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.multiclass import check_classification_targets
@@ -16,7 +15,7 @@ from dalex_cli.domains.lcs.describing import describe_rules
 from dalex_cli.domains.lcs.learner import Learner
 from dalex_cli.domains.lcs.matching import STRENGTH
 from dalex_cli.domains.lcs.rules import UNDECIDED, elect
-from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_selector
+from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_takes_support
 from dalex_cli.domains.lcs.settings import LearningSettings, check_size
 from dalex_cli.selection import Selector, Tournament
 
@@ -80,9 +79,9 @@ class LCSClassifier(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn rules from `X` (rows x attributes), whose rows are shuffled once."""
-        settings = self._settings()
+        settings = LearningSettings.of_estimator(self)
         selector = _DEFAULT_SELECTOR if self.selector is None else self.selector
-        check_selector(selector)
+        check_takes_support(selector)
         features, target = validate_data(
             self, X, y, dtype=np.float64, ensure_all_finite="allow-nan"
         )
@@ -149,14 +148,6 @@ class LCSClassifier(ClassifierMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
-
-    def _settings(self) -> LearningSettings:
-        options = {name: getattr(self, name) for name in LearningSettings.model_fields}
-        try:
-            return LearningSettings(**options)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            raise ValueError(f"{fault['loc'][0]}: {fault['msg']}, got {fault['input']!r}") from None
 
     def _seed(self) -> Any:
         if self.random_state is None:  # scikit-learn would hand over NumPy's global state

@@ -11,7 +11,7 @@ from dalex_cli.domains.lcs.cases import Attribute
 from dalex_cli.domains.lcs.rules import RuleSet
 
 _STATISTICS = ("numerosity", "fitness", "accuracy", "experience", "birth")
-_FEWEST_DIGITS = 4  # of an attribute's range
+_MIN_DIGITS = 4  # of an attribute's range
 
 
 def describe_rules(
@@ -51,7 +51,7 @@ def _describe_test(
     if attribute.discrete:
         value = float(attribute.values[int(high)])
         return category_names[int(value)] if category_names else _number(value)
-    decimals = _FEWEST_DIGITS - 1 - math.floor(math.log10(attribute.span))
+    decimals = _MIN_DIGITS - 1 - math.floor(math.log10(attribute.span))
     low = _shortened(low, attribute.values, decimals, side="right")
     high = _shortened(high, attribute.values, decimals, side="left")
     return f"({_number(low)}, {_number(high)})"

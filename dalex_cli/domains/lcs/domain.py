@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Seeds, Trial
 from dalex_cli.domains.lcs.problems import BUILT_IN, LCSEntry, load_problem, split_sizes
-from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_selector
+from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_takes_support
 from dalex_cli.domains.lcs.settings import LCSSettings, check_size
 from dalex_cli.errors import InputError
 from dalex_cli.selection import Selector
@@ -61,7 +61,7 @@ class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):
                 f"which would train on {train} and test on {test}"
             )
         check_size(settings, rows=train, attributes=attributes, classes=len(problem.data.classes))
-        check_selector(selector)
+        check_takes_support(selector)
 
     def warm_up(self, settings: LCSSettings) -> None:
         from dalex_cli.selection.registry import selector_classes

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dalex_cli.data.datasets import Dataset
-from dalex_cli.data.writing import csv_bytes
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.lcs.cases import encode_cases
 from dalex_cli.domains.lcs.describing import describe_rules
@@ -11,6 +10,7 @@ from dalex_cli.domains.lcs.learner import Learner
 from dalex_cli.domains.lcs.problems import split_rows
 from dalex_cli.domains.lcs.rules import UNDECIDED, RuleSet, elect
 from dalex_cli.domains.lcs.settings import LCSSettings
+from dalex_cli.files.writing import csv_bytes
 
 
 def run_trial(trial: Trial[LCSSettings, Dataset]) -> Outcome:

@@ -12,7 +12,7 @@ from dalex_cli.domains.lcs.population import (
     COPIES,
     LIVE,
     Parameters,
-    Population,
+    RuleStore,
     admit,
     count_specified,
     delete_copy,
@@ -31,7 +31,7 @@ class State(NamedTuple):
     cases: Cases
     labels: NDArray[np.int64]
     classes: int
-    population: Population
+    population: RuleStore
     niche: NDArray[np.int64]
     """Starts with the slots of the current match set, later narrowed to the correct set."""
 
@@ -77,7 +77,7 @@ def _present_row(state: State, iteration: int, rng: Generator) -> int:
     condition, values = population.conditions[free], cases.columns[:, row]
     if not covered and cover(condition, values, cases.spans, parameters.specify_probability, rng):
         draft(rules[free], label, iteration)
-        admit(population, free, cases)  # never a copy: its twin would have matched
+        admit(population, free, cases)  # never a copy: an equal rule would have matched
         niche[matched] = free
         matched, copies = matched + 1, copies + 1
 

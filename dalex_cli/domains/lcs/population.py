@@ -49,7 +49,7 @@ class Parameters(NamedTuple):
     subsumption_accuracy: float
 
 
-class Population(NamedTuple):
+class RuleStore(NamedTuple):
     """Rules by slot."""
 
     rules: NDArray[np.void]
@@ -67,10 +67,10 @@ class Population(NamedTuple):
     """Scratch space for deletion."""
 
 
-def empty_population(capacity: int, cases: Cases) -> Population:
+def empty_population(capacity: int, cases: Cases) -> RuleStore:
     """Room for `capacity` rules over `cases`."""
     slots = capacity + SPARE_SLOTS
-    return Population(
+    return RuleStore(
         rules=np.zeros(slots, dtype=RULE),
         conditions=np.zeros((slots, len(cases.spans), 2)),
         matches=np.zeros((slots, cases.value_bits.shape[1]), dtype=np.uint8),
@@ -123,7 +123,7 @@ def is_identical(
 
 
 @compiled()
-def admit(population: Population, slot: int, cases: Cases) -> None:
+def admit(population: RuleStore, slot: int, cases: Cases) -> None:
     """Add the rule drafted in `slot`: as a copy of an identical rule, or else as the newest."""
     rules, conditions, matches, keys, order, totals, _ = population
     key = rules[slot]["label"]
@@ -156,7 +156,7 @@ def release(order: NDArray[np.int64], totals: NDArray[np.int64], slot: int) -> N
 
 
 @compiled()
-def delete_copy(population: Population, parameters: Parameters, draw: float) -> None:
+def delete_copy(population: RuleStore, parameters: Parameters, draw: float) -> None:
     """Delete one copy by roulette, at `draw` of a turn. Crowded and unfit rules go first."""
     rules, wheel, totals = population.rules, population.wheel, population.totals
     live = population.order[: totals[LIVE]]

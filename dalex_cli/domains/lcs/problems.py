@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from dalex_cli.data.classification import MULTIPLEXER_ADDRESS_BITS, led24, multiplexer
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Problem
 from dalex_cli.domains.lcs.cases import check_magnitudes
 from dalex_cli.domains.tabular import TableEntry, load_tabular

@@ -12,6 +12,7 @@ from dalex_cli.domains.lcs.cases import unpack
 from dalex_cli.domains.parents import choose_parents
 from dalex_cli.errors import InputError
 from dalex_cli.selection import BatchLexicase, Lexicase, Roulette, Selector, Tournament
+from dalex_cli.selection.contract import check_selector
 
 # A right answer scores -1, and a wrong or absent one 0. With 0 for right and 1 for wrong, a rule
 # would do best under DALex by matching nothing.
@@ -24,10 +25,9 @@ PAPER_OPTIONS: Mapping[str, Mapping[str, Any]] = {
 }
 
 
-def check_selector(selector: Selector) -> None:
+def check_takes_support(selector: Selector) -> None:
     """Refuse a selector that cannot be told which rows a rule matches."""
-    if isinstance(selector, type) or not callable(getattr(selector, "select", None)):
-        raise InputError(f"selector must be an object with a select method, got {selector!r}")
+    check_selector(selector)
     try:
         inspect.signature(selector.select).bind([[0]], 2, rng=None, support=None)
     except TypeError as error:

@@ -8,15 +8,15 @@ from dalex_cli.domains.contract import Settings
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.errors import InputError
 
-_MOST_ITERATIONS = 10**12  # times the largest population, still a 64-bit integer
-_MOST_CELLS = 100_000_000  # about 2 GB
+_MAX_ITERATIONS = 10**12  # times the largest population, still a 64-bit integer
+_MAX_CELLS = 100_000_000  # about 2 GB
 
 
 class LearningSettings(Settings):
     """How rules are learnt: what an experiment and the classifier have in common."""
 
     iterations: int = Field(
-        50_000, ge=1, le=_MOST_ITERATIONS, description="Training rows presented, one at a time."
+        50_000, ge=1, le=_MAX_ITERATIONS, description="Training rows presented, one at a time."
     )
     population: int = Field(
         1000, ge=1, le=1_000_000, description="The most rules, counting copies (N)."
@@ -36,7 +36,7 @@ class LearningSettings(Settings):
     breeding_interval: int = Field(
         25,
         ge=0,
-        le=_MOST_ITERATIONS,
+        le=_MAX_ITERATIONS,
         description="Mean iterations that a correct set waits between breedings (theta_GA).",
     )
     offspring_fitness: float = Field(
@@ -45,7 +45,7 @@ class LearningSettings(Settings):
     deletion_experience: int = Field(
         20,
         ge=0,
-        le=_MOST_ITERATIONS,
+        le=_MAX_ITERATIONS,
         description="Matches from which low fitness hastens deletion (theta_del).",
     )
     low_fitness: float = Field(
@@ -60,7 +60,7 @@ class LearningSettings(Settings):
     subsumption_experience: int = Field(
         20,
         ge=0,
-        le=_MOST_ITERATIONS,
+        le=_MAX_ITERATIONS,
         description="Matches that a rule must exceed to absorb others (theta_sub).",
     )
     subsumption_accuracy: float = Field(
@@ -73,6 +73,13 @@ class LearningSettings(Settings):
 
 class LCSSettings(LearningSettings):
     """The `settings` of an `lcs` spec."""
+
+    always_in_id = """
+        breeding_interval crossover_probability deletion_experience discrete_limit
+        evaluation_interval fitness_exponent iterations low_fitness mutation_probability
+        niche_learning_rate offspring_fitness population specify_probability split subsumption
+        subsumption_accuracy subsumption_experience
+    """
 
     split: Literal["full", "partial"] = Field(
         "full", description="Shares of rows to train and test on: full 70/30, partial 40/20."
@@ -89,5 +96,5 @@ def check_size(settings: LearningSettings, *, rows: int, attributes: int, classe
         ("population x attributes", settings.population, attributes),
         ("rows x classes", rows, classes),
     ):
-        if first * second > _MOST_CELLS:
-            raise InputError(f"{what} is {first:,} x {second:,}, over the limit of {_MOST_CELLS:,}")
+        if first * second > _MAX_CELLS:
+            raise InputError(f"{what} is {first:,} x {second:,}, over the limit of {_MAX_CELLS:,}")

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from dalex_cli.domains.lcs.population import (
     COPIES,
     Parameters,
-    Population,
+    RuleStore,
     contains,
     count_specified,
     release,
@@ -42,7 +42,7 @@ def _subsumes(
 
 @compiled()
 def subsume_correct_set(
-    population: Population, correct_set: NDArray[np.int64], parameters: Parameters
+    population: RuleStore, correct_set: NDArray[np.int64], parameters: Parameters
 ) -> int:
     """Let the most general proven rule absorb others; the rest move up, and are counted."""
     rules, conditions = population.rules, population.conditions
@@ -65,7 +65,7 @@ def subsume_correct_set(
 
 @compiled()
 def subsume_child(
-    population: Population,
+    population: RuleStore,
     child: int,
     parents: tuple[int, int],
     correct_set: NDArray[np.int64],

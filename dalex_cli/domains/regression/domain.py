@@ -3,14 +3,14 @@
 from pathlib import Path
 from types import MappingProxyType
 
-from dalex_cli.data.checksums import checksum
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Seeds, Trial
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.problems import BUILT_IN, BuiltIn
 from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.tabular import TableEntry, load_tabular
 from dalex_cli.errors import InputError
+from dalex_cli.files.checksums import checksum
 from dalex_cli.selection import Selector
 
 Data = Dataset | BuiltIn

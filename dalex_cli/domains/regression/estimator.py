@@ -17,11 +17,11 @@ from dalex_cli.domains.downsampling import Method
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.options import configure
-from dalex_cli.domains.regression.programs import Population
+from dalex_cli.domains.regression.programs import Programs
 from dalex_cli.domains.regression.settings import MAX_LENGTH
 from dalex_cli.selection import Selector
 
-MOST_REPEATS = 10
+MAX_REPEATS = 10
 """The greatest whole sample weight that is met by repeating the row."""
 
 
@@ -147,7 +147,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
         return self._program.execute(validate_data(self, X, dtype=np.float64, reset=False))
 
     def _evolve(
-        self, evolution: Evolution, population: Population, done: int, details: dict[str, list]
+        self, evolution: Evolution, population: Programs, done: int, details: dict[str, list]
     ) -> Generation:
         """Run to the end, adding each new generation to `details`."""
         if self.verbose:
@@ -164,7 +164,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
             start = time.perf_counter()
         return generation
 
-    def _last_population(self, evolution: Evolution) -> Population:
+    def _last_population(self, evolution: Evolution) -> Programs:
         """The fitted programs, whose functions are copies if the estimator has been pickled."""
         functions = {(each.name, each.arity): each for each in evolution.language.functions}
 
@@ -218,7 +218,7 @@ def _weighted_cases(features: NDArray, target: NDArray, sample_weight: ArrayLike
     rows = np.lexsort([*features.T, target])
     rows = rows[weights[rows] > 0]
     weights = weights[rows]
-    if (weights % 1 == 0).all() and weights.max() <= MOST_REPEATS:
+    if (weights % 1 == 0).all() and weights.max() <= MAX_REPEATS:
         return Cases(features.T, target).take(rows.repeat(weights.astype(np.intp)))
     return Cases(features.T.take(rows, axis=1), target[rows], weights / weights.max())
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from dalex_cli.domains.regression import machine
 from dalex_cli.domains.regression.machine import CONSTANT, FEATURE, OUTPUT
-from dalex_cli.domains.regression.programs import Indices, Language, Population
+from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
 
 BLOCK_ROWS = 256
-MOST_REGISTER_VALUES = 2**23
+MAX_REGISTER_VALUES = 2**23
 
 # By callable, which stays the same object when `clone` or pickle copies the node around it.
 _OPERATION_OF = {_function_map[name].function: code for code, name in enumerate(machine.FUNCTIONS)}
@@ -24,13 +24,13 @@ _SCRAMBLER = 0x2545F4914F6CDD1D
 
 
 def predict(
-    population: Population, language: Language, columns: NDArray[np.float64]
+    population: Programs, language: Language, columns: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
     outputs = np.empty((len(population), columns.shape[1]))
     if all(each.function in _OPERATION_OF for each in language.functions):
         code, register_count = translate(population, language)
-        block = max(8, min(BLOCK_ROWS, MOST_REGISTER_VALUES // register_count // 8 * 8))
+        block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // register_count // 8 * 8))
         registers = np.empty((register_count, block))
         machine.execute(code, np.ascontiguousarray(columns, np.float64), registers, outputs)
     else:
@@ -38,7 +38,7 @@ def predict(
     return outputs
 
 
-def translate(population: Population, language: Language) -> tuple[NDArray[np.int64], int]:
+def translate(population: Programs, language: Language) -> tuple[NDArray[np.int64], int]:
     """The machine's code for a population, and how many registers it needs."""
     functions = [_OPERATION_OF[each.function] for each in language.functions]
     operations = np.array([FEATURE] * language.features + [CONSTANT] + functions)
@@ -59,7 +59,7 @@ def translate(population: Population, language: Language) -> tuple[NDArray[np.in
 
 
 def _interpret(
-    population: Population, language: Language, columns: NDArray[np.float64], outputs: NDArray
+    population: Programs, language: Language, columns: NDArray[np.float64], outputs: NDArray
 ) -> None:
     """A user's own functions are Python, so gplearn executes each distinct program."""
     first_with: dict[tuple[bytes, bytes], int] = {}

@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
 from gplearn.fitness import _Fitness, mean_absolute_error
 from numpy.typing import NDArray
 
-from dalex_cli.domains.downsampling import Downsampler, Method
+from dalex_cli.domains.downsampling import Downsampler
 from dalex_cli.domains.parents import choose_parents
 from dalex_cli.domains.regression.cases import Cases, Floats
 from dalex_cli.domains.regression.evaluation import predict
-from dalex_cli.domains.regression.programs import Indices, Language, Population
+from dalex_cli.domains.regression.programs import Indices, Language, Programs
+from dalex_cli.domains.regression.settings import SearchSettings
 from dalex_cli.domains.regression.variation import Variation
 from dalex_cli.selection import Selector
 
@@ -23,7 +24,7 @@ class Generation:
     """An evaluated population."""
 
     number: int
-    population: Population
+    population: Programs
     losses: Floats
     """Each program's metric without parsimony, signed so that lower is better."""
     penalties: Floats
@@ -40,10 +41,9 @@ class Evolution:
     """One run of gplearn's algorithm."""
 
     language: Language
-    variation: Variation
+    settings: SearchSettings
     cases: Cases
     selector: Selector
-    size: int
     parsimony: float | str
     rng: np.random.Generator
     metric: _Fitness = mean_absolute_error
@@ -51,17 +51,22 @@ class Evolution:
     """Otherwise the selector sees one column, the loss, as gplearn's tournament does."""
     goal: float = 0.0
     """A loss at which to stop early."""
-    downsample: float = 1.0
-    downsample_method: Method = "random"
     selection_seconds: float = 0.0
 
-    def run(self, population: Population, numbers: range) -> Iterator[Generation]:
+    def run(self, population: Programs, numbers: range) -> Iterator[Generation]:
         """Yield `population` as the first of `numbers`, and then its descendants.
 
         Whatever the downsampling, the last generation yielded is scored on all cases.
         """
+        settings = self.settings
+        variation = Variation(
+            **{each.name: getattr(settings, each.name) for each in fields(Variation)}
+        )
         downsampler = Downsampler(
-            cases=len(self.cases), rate=self.downsample, method=self.downsample_method, rng=self.rng
+            cases=len(self.cases),
+            rate=settings.downsample,
+            method=settings.downsample_method,
+            rng=self.rng,
         )
         for number in numbers:
             last = number == numbers[-1]
@@ -85,16 +90,16 @@ class Evolution:
             else:
                 errors += penalties[:, None]
                 errors = cases.resample(errors, self.rng)
-            population = self.variation.breed(
+            population = variation.breed(
                 population,
                 self.language,
-                size=self.size,
+                size=settings.population,
                 select=partial(self._select, errors),
                 rng=self.rng,
             )
             del errors  # or two such matrices would be alive during the next evaluation
 
-    def _score(self, population: Population, cases: Cases) -> tuple[Floats, Floats | None]:
+    def _score(self, population: Programs, cases: Cases) -> tuple[Floats, Floats | None]:
         return cases.score(predict(population, self.language, cases.columns), self.metric)
 
     def _select(self, errors: Floats, count: int) -> Indices:
@@ -103,13 +108,13 @@ class Evolution:
         self.selection_seconds += time.perf_counter() - start
         return parents
 
-    def _penalties(self, population: Population, losses: Floats) -> Floats:
+    def _penalties(self, population: Programs, losses: Floats) -> Floats:
         coefficient = self.parsimony
         if isinstance(coefficient, str):
             coefficient = _covariant_parsimony(population.lengths, -self.metric.sign * losses)
         return population.lengths.astype(np.float64) * coefficient
 
-    def _solved_by(self, population: Population, programs: Indices) -> NDArray[np.bool_]:
+    def _solved_by(self, population: Programs, programs: Indices) -> NDArray[np.bool_]:
         """For informed downsampling: real errors are never 0, so near the best counts as solved."""
         outputs = predict(population.take(programs), self.language, self.cases.columns)
         _, errors = self.cases.score(outputs, mean_absolute_error)

@@ -4,11 +4,11 @@ import pprint
 
 from gplearn.functions import _Function
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.regression.programs import Node
 from dalex_cli.domains.regression.splitting import Split
 
-LONGEST_EXPRESSION = 44
+MAX_EXPRESSION_LENGTH = 44
 
 _FORMS = {
     "add": "({} + {})",
@@ -76,7 +76,7 @@ def _assignments(program: list[Node]) -> list[str]:
             expression = _FORMS[node.name].format(*(stack.pop() for _ in range(node.arity)))
         else:
             expression = f"x[{node}]" if isinstance(node, int) else repr(node)
-        if len(expression) > LONGEST_EXPRESSION:
+        if len(expression) > MAX_EXPRESSION_LENGTH:
             expression = names.setdefault(expression, f"t{len(names) + 1}")
         stack.append(expression)
     return [*(f"{name} = {expression}" for expression, name in names.items()), f"y = {stack[0]}"]

@@ -36,7 +36,7 @@ _HALF_PI = Fraction("1.57079632679489661923132169163975144209858469968755")
 _HIGH = math.floor(_HALF_PI * 2**32) / 2**32
 _MIDDLE = math.floor((_HALF_PI - Fraction(_HIGH)) * 2**65) / 2**65
 _LOW = float(_HALF_PI - Fraction(_HIGH) - Fraction(_MIDDLE))
-_LARGEST_ANGLE = 1e6
+_MAX_ANGLE = 1e6
 _ROUNDER = 1.5 * 2.0**52
 """Adding this rounds to a whole number, which then stands in the sum's lowest bits."""
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -52,7 +52,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @compiled(forceinline=True, **_OPTIONS)
 def _sine(angle: float, quarter_turns: int) -> float:
-    """sin(angle + quarter_turns * pi / 2), for an angle up to `_LARGEST_ANGLE`."""
+    """sin(angle + quarter_turns * pi / 2), for an angle up to `_MAX_ANGLE`."""
     rounded = angle * (2 / math.pi) + _ROUNDER
     turns = rounded - _ROUNDER
     rest = angle - turns * _HIGH - turns * _MIDDLE - turns * _LOW
@@ -104,9 +104,9 @@ def _apply(operation: int, out: NDArray, a: NDArray, b: NDArray, rows: int) -> N
         quarter_turns, large = int(operation == COS), 0
         for i in range(rows):
             out[i] = _sine(a[i], quarter_turns)
-            large += abs(a[i]) > _LARGEST_ANGLE
+            large += abs(a[i]) > _MAX_ANGLE
         for i in range(rows if large else 0):
-            if abs(a[i]) > _LARGEST_ANGLE:
+            if abs(a[i]) > _MAX_ANGLE:
                 out[i] = math.cos(a[i]) if operation == COS else math.sin(a[i])
     elif operation == TAN:
         for i in range(rows):

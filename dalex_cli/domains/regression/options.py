@@ -3,62 +3,57 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from gplearn.fitness import _Fitness, _fitness_map
 from gplearn.functions import _Function, _function_map
 from gplearn.genetic import SymbolicRegressor
 
-from dalex_cli.domains.downsampling import Method
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.cases import CASE_LOSSES, Cases
 from dalex_cli.domains.regression.evolution import Evolution
 from dalex_cli.domains.regression.programs import Language
-from dalex_cli.domains.regression.settings import check_initial_depth
-from dalex_cli.domains.regression.variation import Variation
+from dalex_cli.domains.regression.settings import SearchSettings, check_initial_depth
 from dalex_cli.errors import suggestion
 from dalex_cli.selection import Selector, Tournament
+from dalex_cli.selection.contract import check_selector
 
 _METRICS = ("mean absolute error", "mse", "rmse", "pearson", "spearman")
 _INIT_METHODS = ("half and half", "grow", "full")
-_OPERATORS = ("p_crossover", "p_subtree_mutation", "p_hoist_mutation", "p_point_mutation")
+_GPLEARN_NAMES = {
+    "population": "population_size",
+    "crossover": "p_crossover",
+    "subtree_mutation": "p_subtree_mutation",
+    "hoist_mutation": "p_hoist_mutation",
+    "point_mutation": "p_point_mutation",
+    "point_replace": "p_point_replace",
+}
 
 
 def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generator) -> Evolution:
     """The run that `estimator` asks for. A ValueError starts with the parameter at fault."""
+    settings = SearchSettings.of_estimator(estimator, **_GPLEARN_NAMES)
     _check_numbers(estimator)
     _check_unsupported(estimator)
-    check_error_matrix(estimator.population_size, len(cases))
+    check_error_matrix(settings.population, len(cases))
     metric = _metric(estimator)
     language = _language(estimator, features=len(cases.columns))
     check_initial_depth(
         "init_depth",
         int(language.init_depth[1]),
         arity=int(language.arities.max()),
-        population=int(estimator.population_size),
+        population=settings.population,
     )
     return Evolution(
         language=language,
-        variation=Variation(
-            crossover=estimator.p_crossover,
-            subtree_mutation=estimator.p_subtree_mutation,
-            hoist_mutation=estimator.p_hoist_mutation,
-            point_mutation=estimator.p_point_mutation,
-            point_replace=estimator.p_point_replace,
-            max_length=estimator.max_length,
-        ),
+        settings=settings,
         cases=cases,
         selector=_selector(estimator),
         by_case=estimator.selector is not None,
-        size=estimator.population_size,
         parsimony=estimator.parsimony_coefficient,
         metric=metric,
         goal=-metric.sign * estimator.stopping_criteria,
-        downsample=estimator.downsample,
-        downsample_method=_choice(
-            "downsample_method", estimator.downsample_method, get_args(Method)
-        ),
         rng=rng,
     )
 
@@ -83,16 +78,8 @@ def _is_count(value: Any) -> bool:
 
 
 def _check_numbers(estimator: SymbolicRegressor) -> None:
-    values = estimator.get_params(deep=False)
-    for name in ("population_size", "generations", "tournament_size", "max_length"):
-        _require(_is_count(values[name]), name, "a whole number from 1 up", values[name])
-    for name in (*_OPERATORS, "p_point_replace"):
-        chance = values[name]
-        _require(_is_finite(chance) and 0 <= chance <= 1, name, "from 0 to 1", chance)
-    total = round(math.fsum(values[name] for name in _OPERATORS), 9)
-    _require(total <= 1, " + ".join(_OPERATORS), "at most 1", total)
-    share, goal = estimator.downsample, estimator.stopping_criteria
-    _require(_is_finite(share) and 0 < share <= 1, "downsample", "over 0 and at most 1", share)
+    size, goal = estimator.tournament_size, estimator.stopping_criteria
+    _require(_is_count(size), "tournament_size", "a whole number from 1 up", size)
     _require(isinstance(goal, Real) and not math.isnan(goal), "stopping_criteria", "a number", goal)
     parsimony = estimator.parsimony_coefficient
     valid = _is_finite(parsimony) or parsimony == "auto"
@@ -116,8 +103,7 @@ def _selector(estimator: SymbolicRegressor) -> Selector:
     selector = estimator.selector
     if selector is None:
         return Tournament(size=int(estimator.tournament_size))
-    valid = callable(getattr(selector, "select", None)) and not isinstance(selector, type)
-    _require(valid, "selector", "None or an object with `select`, such as DALex()", selector)
+    check_selector(selector)
     if estimator.tournament_size != SymbolicRegressor().tournament_size:
         raise ValueError(
             "tournament_size has no effect with a selector; leave it out, or pass "

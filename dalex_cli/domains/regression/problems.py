@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,21 +11,15 @@ from gplearn.fitness import _Fitness, mean_absolute_error
 from gplearn.functions import _Function
 from numpy.typing import NDArray
 
+from dalex_cli.domains.ranges import joined_ranges, running_totals
+
 Indices = NDArray[np.intp]
 Node: TypeAlias = _Function | int | float
 """As gplearn has it: a function, the index of a feature, or a constant."""
 
 
-def concatenated_ranges(starts: Indices, ends: Indices) -> Indices:
-    """`range(start, end)` for each pair, end to end."""
-    lengths = ends - starts
-    indices = np.repeat(ends - lengths.cumsum(), lengths)
-    indices += np.arange(len(indices))
-    return indices
-
-
 @dataclass(frozen=True)
-class Population:
+class Programs:
     """Programs in prefix order, end to end: program `i` is nodes `offsets[i]:offsets[i + 1]`."""
 
     symbols: Indices
@@ -38,8 +32,8 @@ class Population:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __add__(self, other: Self) -> "Population":
-        return Population(
+    def __add__(self, other: Self) -> "Programs":
+        return Programs(
             np.concatenate([self.symbols, other.symbols]),
             np.concatenate([self.constants, other.constants]),
             np.concatenate([self.offsets, other.offsets[1:] + self.offsets[-1]]),
@@ -50,13 +44,13 @@ class Population:
         """The number of nodes in each program."""
         return np.diff(self.offsets)
 
-    def splice(self, starts: Indices, ends: Indices) -> "Population":
+    def splice(self, starts: Indices, ends: Indices) -> "Programs":
         """New programs, each joined from a row of node ranges; both are (programs, pieces)."""
-        nodes = concatenated_ranges(starts.ravel(), ends.ravel())
-        offsets = np.concatenate([[0], (ends - starts).sum(axis=1).cumsum()])
-        return Population(self.symbols[nodes], self.constants[nodes], offsets)
+        nodes = joined_ranges(starts.ravel(), (ends - starts).ravel())
+        offsets = running_totals((ends - starts).sum(axis=1))
+        return Programs(self.symbols[nodes], self.constants[nodes], offsets)
 
-    def take(self, programs: Sequence[int] | Indices) -> "Population":
+    def take(self, programs: Sequence[int] | Indices) -> "Programs":
         """Copies of some of the programs."""
         column = np.asarray(programs)[:, None]
         return self.splice(self.offsets[column], self.offsets[column + 1])
@@ -95,13 +89,13 @@ class Language:
         arities = self.arities[symbols]
         return {arity: symbols[arities == arity] for arity in np.unique(arities).tolist()}
 
-    def grow(self, count: int, rng: np.random.Generator) -> Population:
+    def grow(self, count: int, rng: np.random.Generator) -> Programs:
         """`count` random programs, from gplearn's own initialisation."""
         grower = self.to_gplearn([0])
         random_state = np.random.RandomState(rng.bit_generator)
         return self.encode(grower.build_program(random_state) for _ in range(count))
 
-    def encode(self, programs: Iterable[Sequence[Node]]) -> Population:
+    def encode(self, programs: Iterable[Sequence[Node]]) -> Programs:
         """The population of these programs."""
         symbol_of = {each: self.features + 1 + index for index, each in enumerate(self.functions)}
         symbols, constants, offsets = [], [], [0]
@@ -111,9 +105,9 @@ class Language:
                 symbols.append(self.constant_symbol if is_constant else symbol_of.get(node, node))
                 constants.append(node if is_constant else 0.0)
             offsets.append(len(symbols))
-        return Population(np.array(symbols, np.intp), np.array(constants), np.array(offsets))
+        return Programs(np.array(symbols, np.intp), np.array(constants), np.array(offsets))
 
-    def decode(self, population: Population, index: int) -> list[Node]:
+    def decode(self, population: Programs, index: int) -> list[Node]:
         """The nodes of one program."""
         meanings = [*range(self.features), None, *self.functions]
         nodes = slice(*population.offsets[index : index + 2])

@@ -25,34 +25,24 @@ FunctionName = Literal[
     "min",
 ]
 MAX_LENGTH = 10_000
-MOST_NODES = 100_000_000
+MAX_NODES = 100_000_000
 
 
 def check_initial_depth(name: str, depth: int, *, arity: int, population: int) -> None:
     """Refuse a depth at which the first population could be too large to grow."""
     nodes = depth if arity == 1 else 2 * arity ** min(depth, 64)
-    if nodes * population > MOST_NODES:
+    if nodes * population > MAX_NODES:
         raise ValueError(
             f"{name} is too great: {population:,} full trees of depth {depth} could pass the "
-            f"limit of {MOST_NODES:,} nodes"
+            f"limit of {MAX_NODES:,} nodes"
         )
 
 
-class RegressionSettings(Settings):
-    """SRBench's protocol and its settings for gplearn."""
+class SearchSettings(Settings):
+    """How programs evolve: what an experiment and the estimator have in common."""
 
     population: int = Field(1000, ge=1, description="Programs in a generation.")
     generations: int = Field(500, ge=1, description="Populations evaluated, counting the first.")
-    functions: tuple[FunctionName, ...] = Field(
-        ("add", "sub", "mul", "div", "log", "sqrt", "sin", "cos"),
-        min_length=1,
-        description="gplearn's functions that programs may use.",
-    )
-    parsimony: float = Field(0.001, ge=0, description="Added to each case's error for each node.")
-    min_initial_depth: int = Field(2, ge=1, description="The least depth limit of a random tree.")
-    max_initial_depth: int = Field(
-        6, ge=1, description="The greatest depth limit of a random tree."
-    )
     crossover: float = Field(0.9, ge=0, le=1, description="The chance of subtree crossover.")
     subtree_mutation: float = Field(0.01, ge=0, le=1, description="The chance of subtree mutation.")
     hoist_mutation: float = Field(0.01, ge=0, le=1, description="The chance of hoist mutation.")
@@ -67,28 +57,53 @@ class RegressionSettings(Settings):
         1.0, gt=0, le=1, description="The share of training rows used in each generation."
     )
     downsample_method: Method = Field("random", description="How those rows are chosen.")
-    test_fraction: float = Field(0.25, gt=0, lt=1, description="The share of rows held out.")
-    max_train_rows: int = Field(
-        10_000, ge=2, description="A larger training set is sampled down to this."
-    )
 
     @model_validator(mode="after")
-    def _check_together(self) -> Self:
+    def _check_chances(self) -> Self:
         chances = self.crossover, self.subtree_mutation, self.hoist_mutation, self.point_mutation
         if (total := round(math.fsum(chances), 9)) > 1:
             raise ValueError(
                 "crossover, subtree_mutation, hoist_mutation and point_mutation must add up to "
                 f"at most 1, got {total}"
             )
+        return self
+
+
+class RegressionSettings(SearchSettings):
+    """SRBench's protocol and its settings for gplearn."""
+
+    always_in_id = """
+        crossover downsample downsample_method functions generations hoist_mutation
+        max_initial_depth max_length max_train_rows min_initial_depth parsimony point_mutation
+        point_replace population subtree_mutation test_fraction
+    """
+
+    functions: tuple[FunctionName, ...] = Field(
+        ("add", "sub", "mul", "div", "log", "sqrt", "sin", "cos"),
+        min_length=1,
+        description="gplearn's functions that programs may use.",
+    )
+    parsimony: float = Field(0.001, ge=0, description="Added to each case's error for each node.")
+    min_initial_depth: int = Field(2, ge=1, description="The least depth limit of a random tree.")
+    max_initial_depth: int = Field(
+        6, ge=1, description="The greatest depth limit of a random tree."
+    )
+    test_fraction: float = Field(0.25, gt=0, lt=1, description="The share of rows held out.")
+    max_train_rows: int = Field(
+        10_000, ge=2, description="A larger training set is sampled down to this."
+    )
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
         if self.min_initial_depth > self.max_initial_depth:
             raise ValueError(
                 f"min_initial_depth ({self.min_initial_depth}) is over "
                 f"max_initial_depth ({self.max_initial_depth})"
             )
-        if self.population * self.max_length > MOST_NODES:
+        if self.population * self.max_length > MAX_NODES:
             raise ValueError(
                 f"population x max_length is {self.population:,} x {self.max_length:,}, over the "
-                f"limit of {MOST_NODES:,} nodes; lower one of them"
+                f"limit of {MAX_NODES:,} nodes; lower one of them"
             )
         depth = self.max_initial_depth
         check_initial_depth("max_initial_depth", depth, arity=2, population=self.population)

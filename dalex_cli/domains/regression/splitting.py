@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.regression.cases import Cases, Floats
 from dalex_cli.domains.regression.settings import RegressionSettings
 

@@ -5,17 +5,16 @@ import math
 import numpy as np
 from gplearn.functions import _function_map
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evaluation import predict
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.export import python_module
 from dalex_cli.domains.regression.problems import BuiltIn
-from dalex_cli.domains.regression.programs import Language, Population
+from dalex_cli.domains.regression.programs import Language, Programs
 from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.regression.splitting import Split, split_dataset
-from dalex_cli.domains.regression.variation import Variation
 from dalex_cli.selection import Selector
 
 
@@ -58,20 +57,10 @@ def set_up(
             feature_names=dataset.feature_names,
             init_depth=(settings.min_initial_depth, settings.max_initial_depth),
         ),
-        variation=Variation(
-            crossover=settings.crossover,
-            subtree_mutation=settings.subtree_mutation,
-            hoist_mutation=settings.hoist_mutation,
-            point_mutation=settings.point_mutation,
-            point_replace=settings.point_replace,
-            max_length=settings.max_length,
-        ),
+        settings=settings,
         cases=train,
         selector=selector,
-        size=settings.population,
         parsimony=settings.parsimony,
-        downsample=settings.downsample,
-        downsample_method=settings.downsample_method,
         rng=np.random.default_rng(seed),
     )
 
@@ -91,7 +80,7 @@ def _history_row(generation: Generation, language: Language, split: Split) -> Ro
     }
 
 
-def _r2(model: Population, language: Language, cases: Cases) -> float:
+def _r2(model: Programs, language: Language, cases: Cases) -> float:
     """scikit-learn's R2, which standardising leaves as it is; minus infinity after an overflow."""
     with np.errstate(all="ignore"):
         residual = np.square(predict(model, language, cases.columns)[0] - cases.target).mean()

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dalex_cli.domains.ranges import joined_ranges
 from dalex_cli.domains.regression.programs import (
     Indices,
     Language,
-    Population,
-    concatenated_ranges,
+    Programs,
 )
 from dalex_cli.selection.compiling import compiled
 
@@ -37,13 +37,13 @@ class Variation:
 
     def breed(
         self,
-        population: Population,
+        population: Programs,
         language: Language,
         *,
         size: int,
         select: Callable[[int], Indices],
         rng: np.random.Generator,
-    ) -> Population:
+    ) -> Programs:
         """`size` children of the parents that one call of `select(count)` gives."""
         chances = [self.crossover, self.subtree_mutation, self.hoist_mutation, self.point_mutation]
         operators = np.searchsorted(np.cumsum(chances), rng.random(size), side="right")
@@ -64,13 +64,13 @@ class Variation:
 
     def _graft(
         self,
-        pool: Population,
+        pool: Programs,
         language: Language,
         parents: Indices,
         donors: Indices,
         operators: Indices,
         rng: np.random.Generator,
-    ) -> Population:
+    ) -> Programs:
         subtrees = _Subtrees(pool, language, rng)
         whole = np.array([pool.offsets[:-1], pool.offsets[1:]])
         parent = whole[:, parents]
@@ -86,9 +86,9 @@ class Variation:
         )
 
     def _mutate_points(
-        self, children: Population, language: Language, which: Indices, rng: np.random.Generator
+        self, children: Programs, language: Language, which: Indices, rng: np.random.Generator
     ) -> None:
-        nodes = concatenated_ranges(children.offsets[which], children.offsets[which + 1])
+        nodes = joined_ranges(children.offsets[which], children.lengths[which])
         nodes = nodes[rng.random(len(nodes)) < self.point_replace]
         arities = language.arities[children.symbols[nodes]]
         for arity, symbols in language.symbols_by_arity.items():
@@ -103,7 +103,7 @@ class Variation:
 class _Subtrees:
     """Draws random subtrees. A set of trees is a (2, trees) array of starts and ends."""
 
-    def __init__(self, pool: Population, language: Language, rng: np.random.Generator):
+    def __init__(self, pool: Programs, language: Language, rng: np.random.Generator):
         self._symbols = pool.symbols
         self._arities = language.arities
         self._rng = rng

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Trial
 from dalex_cli.domains.limits import check_error_matrix
-from dalex_cli.domains.synthesis.problems import load_problem
-from dalex_cli.domains.synthesis.psb1 import BENCHMARKS
+from dalex_cli.domains.synthesis.problems.loading import load_problem
+from dalex_cli.domains.synthesis.problems.psb1 import BENCHMARKS
+from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.settings import SynthesisSettings, TaskEntry
-from dalex_cli.domains.synthesis.tasks import TaskData
 from dalex_cli.errors import InputError
 from dalex_cli.selection import Selector
 
-MOST_FIRST_GENES = 60_000_000
+MAX_FIRST_GENES = 60_000_000
 
 _EXAMPLE = """\
 # Evolve programs for two PSB1 problems. Their cases are built in, so this needs no files.
@@ -70,8 +70,8 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
         data = problem.data
         columns = (len(data.edge) + data.train_cases) * len(data.task.measures)
         check_error_matrix(settings.population, columns)
-        if settings.population * settings.longest_genome > MOST_FIRST_GENES:
-            raise InputError(f"population x longest_genome is over {MOST_FIRST_GENES:,}; lower one")
+        if settings.population * settings.longest_genome > MAX_FIRST_GENES:
+            raise InputError(f"population x longest_genome is over {MAX_FIRST_GENES:,}; lower one")
 
     def warm_up(self, settings: SynthesisSettings) -> None:
         """Compile the kernels."""

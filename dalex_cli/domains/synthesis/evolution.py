@@ -13,23 +13,23 @@ from numpy.typing import NDArray
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.downsampling import Downsampler
 from dalex_cli.domains.parents import choose_parents
-from dalex_cli.domains.synthesis.compiler import NONE
-from dalex_cli.domains.synthesis.expressions import Expressions
 from dalex_cli.domains.synthesis.fidelity import Observer
-from dalex_cli.domains.synthesis.genomes import Genomes, random_genomes, umad
+from dalex_cli.domains.synthesis.language.compiler import NONE
+from dalex_cli.domains.synthesis.language.expressions import Expressions
+from dalex_cli.domains.synthesis.language.genomes import Genomes, random_genomes, umad
+from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.rendering import expression_source, script_source
 from dalex_cli.domains.synthesis.scores import Scores
 from dalex_cli.domains.synthesis.scoring import Scorer
 from dalex_cli.domains.synthesis.settings import SynthesisSettings
 from dalex_cli.domains.synthesis.simplification import simplify
-from dalex_cli.domains.synthesis.tasks import TaskData
 
 TEST_DECIMALS = 5
 TEST_CACHE_BYTES = 30_000_000
 
 
 @dataclass(frozen=True, order=True)
-class Champion:
+class BestSoFar:
     """An individual, ranked by its total error on the whole training set."""
 
     error: float
@@ -65,7 +65,7 @@ class Evolution:
             longest=settings.longest_genome,
             rng=np.random.default_rng(trial.seeds.population),
         )
-        self._champion = Champion(math.inf, [], 0)
+        self._best = BestSoFar(math.inf, [], 0)
 
     def generations(self) -> Iterator[Row]:
         """Evolve until there is a solution or the budget is spent, giving the history's rows."""
@@ -77,12 +77,12 @@ class Evolution:
             scores = Scores.of(programs, self._scorer)
             sample = scores.on(self._downsampler.draw(settings.population, scores.solved_by))
             row = self._describe(generation, programs, sample)
-            self._crown(scores)
+            self._keep_best(scores)
             # As in the paper, checking a sample's solver on all cases comes out of the budget.
             checks += int(np.count_nonzero(sample.totals() == 0))
             spent = generation + 1 + checks / (settings.population * settings.downsample)
             self._trial.progress(generation + 1, budget)
-            if self._champion.error == 0 or spent >= budget:
+            if self._best.error == 0 or spent >= budget:
                 yield row
                 return
             yield row | self._breed(sample)
@@ -98,15 +98,15 @@ class Evolution:
 
     def _conclude(self, history: list[Row]) -> Outcome:
         problem = self._trial.problem
-        genome = Genomes.from_lists([self._champion.genome])
+        genome = Genomes.from_lists([self._best.genome])
         program = int(self.expressions.compile(genome)[0])
         tester = Scorer(self.expressions, self.task, self.test, cache_bytes=TEST_CACHE_BYTES)
         test_error = float(tester.errors(program).round(TEST_DECIMALS).sum())
-        solved = self._champion.error == 0 and test_error == 0
+        solved = self._best.error == 0 and test_error == 0
         metrics: Row = {
             "solved": solved,
             "generations": len(history),
-            "train_error": self._champion.error,
+            "train_error": self._best.error,
             "test_error": test_error,
             "program": None,
             "program_size": None,
@@ -116,14 +116,14 @@ class Evolution:
             tree = simplify(program, self.expressions, [self._scorer, tester])
             pool = self.expressions.pool
             metrics |= {"program": expression_source(tree, pool), "program_size": tree.size}
-            script = script_source(tree, pool, problem, self._champion.error, test_error)
+            script = script_source(tree, pool, problem, self._best.error, test_error)
             artifacts["solution.py"] = script.encode()
         return Outcome(
             metrics=metrics,
             history=history,
             selection_seconds=sum(float(row["selection_seconds"] or 0) for row in history),
             artifacts=artifacts,
-            fidelity=self._observer.summary(self._champion.position if solved else None),
+            fidelity=self._observer.summary(self._best.position if solved else None),
         )
 
     def _describe(self, generation: int, programs: NDArray[np.int64], sample: Scores) -> Row:
@@ -138,12 +138,10 @@ class Evolution:
             "selection_seconds": 0.0,
         } | dict.fromkeys(self._observer.columns)
 
-    def _crown(self, scores: Scores) -> None:
+    def _keep_best(self, scores: Scores) -> None:
         totals = scores.totals()
         best = int(totals.argmin())
-        self._champion = min(
-            self._champion, Champion(totals[best].item(), self.genomes[best], best)
-        )
+        self._best = min(self._best, BestSoFar(totals[best].item(), self.genomes[best], best))
 
     def _breed(self, sample: Scores) -> Row:
         """Replace the population with its children, and say how selection went."""

@@ -3,9 +3,9 @@
 import ast
 
 from dalex_cli.domains.contract import Problem
-from dalex_cli.domains.synthesis.expressions import Tree
-from dalex_cli.domains.synthesis.genes import CALL, CONSTANT, INPUT, ITEM, MAP, GenePool
-from dalex_cli.domains.synthesis.tasks import TaskData
+from dalex_cli.domains.synthesis.language.expressions import Tree
+from dalex_cli.domains.synthesis.language.genes import CALL, CONSTANT, INPUT, ITEM, MAP, GenePool
+from dalex_cli.domains.synthesis.problems.tasks import TaskData
 
 # Python would skip or reorder the arguments of these, which shows if they print.
 _IN_ORDER = {

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.data.psb import Case
-from dalex_cli.domains.synthesis.bits import from_bits
-from dalex_cli.domains.synthesis.columns import Column
-from dalex_cli.domains.synthesis.evaluation import CACHE_BYTES, Evaluator
-from dalex_cli.domains.synthesis.expressions import Expressions
-from dalex_cli.domains.synthesis.measures import PENALTY
-from dalex_cli.domains.synthesis.scopes import Result, TooManyRowsError
-from dalex_cli.domains.synthesis.tasks import Task
+from dalex_cli.data.psb.examples import Case
+from dalex_cli.domains.synthesis.interpreter.bits import from_bits
+from dalex_cli.domains.synthesis.interpreter.columns import Column
+from dalex_cli.domains.synthesis.interpreter.evaluation import CACHE_BYTES, Evaluator
+from dalex_cli.domains.synthesis.interpreter.scopes import Result, TooManyRowsError
+from dalex_cli.domains.synthesis.language.expressions import Expressions
+from dalex_cli.domains.synthesis.problems.measures import PENALTY
+from dalex_cli.domains.synthesis.problems.tasks import Task
 
 Errors = NDArray[np.float64]
 

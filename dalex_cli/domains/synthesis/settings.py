@@ -5,18 +5,23 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from dalex_cli.data.psb_files import column_name
-from dalex_cli.data.psb_values import TYPE_PATTERN
+from dalex_cli.data.psb.files import column_name
+from dalex_cli.data.psb.values import TYPE_PATTERN
 from dalex_cli.domains.contract import ProblemEntry, Settings
 from dalex_cli.domains.downsampling import Method
-from dalex_cli.domains.synthesis.limits import MOST_GENES
+from dalex_cli.domains.synthesis.language.limits import MAX_GENES
 
-MOST_CASES = 100_000
-MOST_CONSTANTS = 500
+MAX_CASES = 100_000
+MAX_CONSTANTS = 500
 
 
 class SynthesisSettings(Settings):
     """The defaults are the paper's."""
+
+    always_in_id = """
+        addition_rate downsample downsample_method fidelity_draws generations longest_genome
+        population shortest_genome
+    """
 
     population: int = Field(1000, ge=1, le=1_000_000, description="Genomes in each generation")
     generations: int = Field(
@@ -29,8 +34,8 @@ class SynthesisSettings(Settings):
     addition_rate: float = Field(
         0.09, ge=0, le=1, description="UMAD's chance of a new gene; deletion balances it"
     )
-    shortest_genome: int = Field(10, ge=0, le=MOST_GENES, description="In the first generation")
-    longest_genome: int = Field(60, ge=1, le=MOST_GENES, description="In the first generation")
+    shortest_genome: int = Field(10, ge=0, le=MAX_GENES, description="In the first generation")
+    longest_genome: int = Field(60, ge=1, le=MAX_GENES, description="In the first generation")
     fidelity_draws: int = Field(
         50_000, ge=1, le=10_000_000, description="Parents drawn a generation to measure fidelity"
     )
@@ -51,12 +56,12 @@ class TaskEntry(ProblemEntry):
     test_file: Path | None = Field(None, description="Test cases; else they are held out of `file`")
     edge_file: Path | None = Field(None, description="Cases that every run trains on")
     train_cases: int | None = Field(
-        None, ge=1, le=MOST_CASES, description="Training cases to draw, beside the edge cases"
+        None, ge=1, le=MAX_CASES, description="Training cases to draw, beside the edge cases"
     )
-    test_cases: int | None = Field(None, ge=1, le=MOST_CASES, description="Test cases to draw")
+    test_cases: int | None = Field(None, ge=1, le=MAX_CASES, description="Test cases to draw")
     printed: tuple[str, ...] = Field((), description="The outputs to print instead of returning")
     constants: tuple[bool | int | float | str, ...] = Field(
-        (), max_length=MOST_CONSTANTS, description="Literals to add to the gene pool"
+        (), max_length=MAX_CONSTANTS, description="Literals to add to the gene pool"
     )
     types: dict[str, Annotated[str, Field(pattern=TYPE_PATTERN)]] = Field(
         {}, description="Columns' types, such as str or list[float]; else they are inferred"

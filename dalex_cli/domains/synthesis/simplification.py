@@ -4,13 +4,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dalex_cli.domains.synthesis.compiler import NONE
-from dalex_cli.domains.synthesis.expressions import Expressions, Tree
-from dalex_cli.domains.synthesis.genes import CALL, CLOSE, FILTER, INPUT, MAP, OPEN, GenePool
-from dalex_cli.domains.synthesis.genomes import Genomes
+from dalex_cli.domains.synthesis.language.compiler import NONE
+from dalex_cli.domains.synthesis.language.expressions import Expressions, Tree
+from dalex_cli.domains.synthesis.language.genes import (
+    CALL,
+    CLOSE,
+    FILTER,
+    INPUT,
+    MAP,
+    OPEN,
+    GenePool,
+)
+from dalex_cli.domains.synthesis.language.genomes import Genomes
 from dalex_cli.domains.synthesis.scoring import Scorer
 
-MOST_TRIALS = 3_000
+MAX_TRIALS = 3_000
 
 
 def simplify(program: int, expressions: Expressions, scorers: Sequence[Scorer]) -> Tree:
@@ -22,7 +30,7 @@ def simplify(program: int, expressions: Expressions, scorers: Sequence[Scorer]) 
     targets = [scorer.errors(program) for scorer in scorers]
     tree = expressions.tree(program)
     position = unchanged = trials = 0
-    while unchanged < tree.size and trials < MOST_TRIALS:
+    while unchanged < tree.size and trials < MAX_TRIALS:
         candidates = sorted(_smaller(tree, position % tree.size, pool), key=lambda it: it.size)
         for candidate in candidates:
             program = int(expressions.compile(Genomes.from_lists([genome_of(candidate, pool)]))[0])

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import torch
 
-from dalex_cli.data.writing import write_atomically
 from dalex_cli.domains.contract import Row
 from dalex_cli.domains.vision.training import Learner
+from dalex_cli.files.writing import write_atomically
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 

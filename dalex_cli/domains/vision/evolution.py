@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 import torch
 
-from dalex_cli.data.cifar_batches import LabelledImages
+from dalex_cli.data.cifar.batches import LabelledImages
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.vision.checkpoints import (
     Log,

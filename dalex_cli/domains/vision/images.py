@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from dalex_cli.data.cifar_batches import SIDE, LabelledImages
+from dalex_cli.data.cifar.batches import SIDE, LabelledImages
 
 PADDING = 4
 PADDED_SIDE = SIDE + 2 * PADDING

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import torch
 from torch import Tensor, nn
 
-from dalex_cli.data.cifar_batches import CLASSES, SIDE
+from dalex_cli.data.cifar.batches import CLASSES, SIDE
 from dalex_cli.errors import suggestion
 
 CHANNEL_MEANS = (0.4914, 0.4822, 0.4465)

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from dalex_cli.data import cifar
-from dalex_cli.data.checksums import checksum
-from dalex_cli.data.cifar_batches import LabelledImages
+from dalex_cli.data.cifar import loading as cifar
+from dalex_cli.data.cifar.batches import LabelledImages
 from dalex_cli.domains.contract import Problem, ProblemEntry
 from dalex_cli.errors import InputError, suggestion
+from dalex_cli.files.checksums import checksum
 
 PROBLEMS = {
     "cifar10": "32 x 32 colour photographs in ten classes; downloaded once (163 MB)",

@@ -18,6 +18,11 @@ class VisionSettings(Settings):
     """The defaults are those of the paper's Table 2."""
 
     incidental = frozenset({"checkpoint_seconds"})
+    always_in_id = """
+        augment batch_size channels_last device errors evaluation_batch_size generations
+        learning_rate loss_bound mixed_precision momentum network on_demand population test_images
+        threads train_images weight_decay
+    """
 
     network: Literal["vgg16", "resnet18", "small-cnn"] = Field(
         "vgg16", description="The architecture; small-cnn is for a CPU."

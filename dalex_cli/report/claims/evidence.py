@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dalex_cli.errors import InputError, suggestion
-from dalex_cli.report import intervals, significance
 from dalex_cli.report.claims.schema import Claim, Protocol
-from dalex_cli.report.comparisons import differences
-from dalex_cli.report.experiment import Experiment, setting_text
-from dalex_cli.report.fidelity import FIDELITY_METRICS, observations
 from dalex_cli.report.formatting import counted, number, successes
-from dalex_cli.report.intervals import Estimate
-from dalex_cli.report.measurements import Condition, Measurements
-from dalex_cli.runner.records import RunRecord
+from dalex_cli.report.results.comparisons import differences
+from dalex_cli.report.results.experiment import Experiment, setting_text
+from dalex_cli.report.results.fidelity import FIDELITY_METRICS, observations
+from dalex_cli.report.results.measurements import Condition, Measurements
+from dalex_cli.report.stats import intervals, significance
+from dalex_cli.report.stats.intervals import Estimate
+from dalex_cli.store.records import RunRecord
 
 
 @dataclass(frozen=True, kw_only=True)

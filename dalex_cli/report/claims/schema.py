@@ -6,8 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from dalex_cli.errors import InputError, suggestion
-from dalex_cli.runner.spec.document import Fields, Items, Node, Scalar, read_document
+from dalex_cli.errors import first_fault
+from dalex_cli.files.document import Fields, Items, Node, Scalar, read_document
 
 _Setting = Annotated[int | float | bool | str | None, Field(union_mode="left_to_right")]
 
@@ -101,7 +101,9 @@ def read_claims(path: Path) -> Claims:
     try:
         return Claims.model_validate(_plain(root))
     except ValidationError as error:
-        raise _explained(error, root) from None
+        keys = [key for model in (Claims, Section, Protocol, Claim) for key in model.model_fields]
+        steps, message = first_fault(error, keys)
+        raise _nearest(root, steps).place.error(message) from None
 
 
 def _plain(node: Node) -> object:
@@ -112,23 +114,10 @@ def _plain(node: Node) -> object:
     return {key: _plain(value) for key, value in node.fields.items()}
 
 
-def _explained(error: ValidationError, root: Node) -> InputError:
-    # A misspelt key is both unknown and missing, and the first is the more useful to hear.
-    first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-    node = root
-    for key in first["loc"]:
-        if isinstance(node, Items) and isinstance(key, int):
-            node = node.items[key]
+def _nearest(node: Node, steps: tuple[int | str, ...]) -> Node:
+    for step in steps:
+        if isinstance(node, Items) and isinstance(step, int):
+            node = node.items[step]
         elif isinstance(node, Fields):
-            node = node.fields.get(str(key), node)
-    if first["type"] == "extra_forbidden":
-        keys = [key for model in (Claims, Section, Protocol, Claim) for key in model.model_fields]
-        key = str(first["loc"][-1])
-        return node.place.error(f"unknown key. {suggestion(key, (k for k in keys if k != key))}")
-    if first["type"] == "missing":
-        return node.place.error(f"the key {first['loc'][-1]!r} is missing")
-    if first["type"] == "model_type":
-        return node.place.error("expected `key: value` lines")
-    if first["type"] == "tuple_type":
-        return node.place.error("expected a list, in [brackets]")
-    return node.place.error(first["msg"].removeprefix("Value error, "))
+            node = node.fields.get(str(step), node)
+    return node

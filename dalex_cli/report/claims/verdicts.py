@@ -4,10 +4,10 @@ import enum
 import math
 from dataclasses import dataclass
 
-from dalex_cli.report import significance
 from dalex_cli.report.claims.evidence import Evidence
 from dalex_cli.report.claims.schema import Claim, Protocol
 from dalex_cli.report.formatting import p_value
+from dalex_cli.report.stats import significance
 
 
 class Verdict(enum.StrEnum):

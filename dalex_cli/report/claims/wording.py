@@ -87,7 +87,7 @@ def rows(judgement: Judgement) -> str:
     return f"({held} for and {failed} against, of {len(verdicts)} rows)"
 
 
-def tally(judgements: list[Judgement]) -> str:
+def verdict_counts(judgements: list[Judgement]) -> str:
     """How many claims got each verdict, as sentences."""
     sentences = [f"{counted(len(judgements), 'claim')}."]
     for verdict in Verdict:

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from dalex_cli.data.writing import write_atomically
 from dalex_cli.errors import InputError
+from dalex_cli.files.writing import write_atomically
 from dalex_cli.report.claims import wording
 from dalex_cli.report.claims.evidence import gather_evidence
 from dalex_cli.report.claims.schema import Claims, Section, read_claims
 from dalex_cli.report.claims.verdicts import Judgement, judge
-from dalex_cli.report.experiment import Experiment
 from dalex_cli.report.formatting import counted
-from dalex_cli.report.pages import render_page
+from dalex_cli.report.render.pages import render_page
+from dalex_cli.report.results.experiment import Experiment
 
 
 def write_comparison(
@@ -65,4 +65,6 @@ def _gaps(claims: Claims, experiments: dict[str, Experiment]) -> list[str]:
                 f"Of {counted(experiment.planned.total(), 'run')} of {name},"
                 f" {len(experiment.failed)} failed and {experiment.missing} did not finish."
             )
+        if experiment.timing_caveat:
+            gaps.append(f"{name}: {experiment.timing_caveat}")
     return gaps

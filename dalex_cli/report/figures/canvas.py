@@ -23,7 +23,7 @@ from dalex_cli.report.formatting import printable, shortened
 WIDTH = 6.5
 """Inches: the text width of a one-column paper."""
 DPI = 200
-MOST_PANELS = 24
+MAX_PANELS = 24
 _LOOK = {
     "font.size": 8,
     "axes.titlesize": 8,

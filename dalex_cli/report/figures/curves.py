@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from dalex_cli.domains.contract import Metric
-from dalex_cli.report.experiment import Experiment
 from dalex_cli.report.figures import canvas
 from dalex_cli.report.figures.canvas import Picture
 from dalex_cli.report.figures.scales import fit_axis, tick_text
 from dalex_cli.report.figures.styles import Style
 from dalex_cli.report.formatting import file_stem
-from dalex_cli.report.intervals import Floats, median_band
-from dalex_cli.report.measurements import Condition
+from dalex_cli.report.results.experiment import Experiment
+from dalex_cli.report.results.measurements import Condition
+from dalex_cli.report.stats.intervals import Floats, median_band
+from dalex_cli.run_values import Metric
 
-_MOST_POINTS = 150
+_MAX_POINTS = 150
 
 Curve = tuple[Floats, Floats]
 """Steps, and the values or the (3, steps) band at them."""
@@ -30,8 +30,8 @@ def median_curve(curves: Sequence[Curve]) -> Curve:
     """
     steps = np.unique(np.concatenate([steps for steps, _ in curves]))
     steps = steps[steps >= max(own[0] for own, _ in curves)]
-    if len(steps) > _MOST_POINTS:
-        steps = steps[np.linspace(0, len(steps) - 1, _MOST_POINTS).round().astype(int)]
+    if len(steps) > _MAX_POINTS:
+        steps = steps[np.linspace(0, len(steps) - 1, _MAX_POINTS).round().astype(int)]
     held = [values[np.searchsorted(own, steps, side="right") - 1] for own, values in curves]
     return steps, median_band(np.array(held))
 
@@ -44,7 +44,7 @@ def curve_figure(
     recorded = [condition for condition, curves in every.items() if curves]
     if not recorded:
         return None
-    shown = recorded[: canvas.MOST_PANELS]
+    shown = recorded[: canvas.MAX_PANELS]
     step = experiment.manifest.step
     figure, panels = canvas.panels([each.label for each in shown], step.capitalize(), metric.label)
     for axes, condition in zip(panels, shown, strict=True):

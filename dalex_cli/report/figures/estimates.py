@@ -12,10 +12,10 @@ from dalex_cli.report.figures.canvas import Picture
 from dalex_cli.report.figures.scales import fit_axis
 from dalex_cli.report.figures.styles import Style
 from dalex_cli.report.formatting import file_stem, number, printable
-from dalex_cli.report.intervals import Floats
-from dalex_cli.report.measurements import Condition, Group, Measurements
+from dalex_cli.report.results.measurements import Condition, Group, Measurements
+from dalex_cli.report.stats.intervals import Floats
 
-_MOST_ROWS = 240
+_MAX_ROWS = 240
 _GAP = 1.2
 """Rows between one condition and the next."""
 
@@ -24,8 +24,8 @@ class _Rows:
     """A row for each selector within each condition, from the top down."""
 
     def __init__(self, conditions: Sequence[Condition], selectors: Sequence[str]) -> None:
-        self.selectors = selectors[:_MOST_ROWS]
-        self.conditions = conditions[: _MOST_ROWS // len(self.selectors)]
+        self.selectors = selectors[:_MAX_ROWS]
+        self.conditions = conditions[: _MAX_ROWS // len(self.selectors)]
         self.omission = canvas.only_first(len(self.conditions), len(conditions))
         self.omission += canvas.only_first(len(self.selectors), len(selectors), "selectors")
         self.needs_legend = len(self.conditions) > 1

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from dalex_cli.report.experiment import setting_text
 from dalex_cli.report.figures import canvas
 from dalex_cli.report.figures.canvas import Picture
 from dalex_cli.report.figures.estimates import bands_of
 from dalex_cli.report.figures.scales import fit_axis
 from dalex_cli.report.figures.styles import Style
 from dalex_cli.report.formatting import file_stem, number
-from dalex_cli.report.measurements import Condition, Measurements
-from dalex_cli.runner.records import SelectorRecord
+from dalex_cli.report.results.experiment import setting_text
+from dalex_cli.report.results.measurements import Condition, Measurements
+from dalex_cli.store.records import SelectorRecord
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def option_figure(
     members = {label for family in sweep.families.values() for label in family}
     levels = [label for label in measurements.selectors if label not in members]
     measured = list(dict.fromkeys(condition for condition, _ in measurements.values))
-    shown = measured[: canvas.MOST_PANELS]
+    shown = measured[: canvas.MAX_PANELS]
     metric = measurements.metric
     titles = [condition.label for condition in shown]
     figure, panels = canvas.panels(titles, sweep.option.capitalize(), metric.label)

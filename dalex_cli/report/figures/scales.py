@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from dalex_cli.report.formatting import typeset
-from dalex_cli.report.intervals import Floats
+from dalex_cli.report.stats.intervals import Floats
 
 _WIDE_RATIO = 40
 _LARGEST = 1e100

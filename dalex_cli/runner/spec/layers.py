@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dalex_cli.runner.spec.document import Fields, Node, Place, find_name, match_name, parse
-from dalex_cli.runner.spec.values import fields_of, pairs_of
+from dalex_cli.files.document import Fields, Node, Place, match_name, parse
+from dalex_cli.files.names import find_name
+from dalex_cli.files.values import fields_of, pairs_of
 
 KEYS = (
     "name",
@@ -20,7 +21,7 @@ KEYS = (
     "time_limit",
 )
 AS_WRITTEN = "paper"
-MOST_SCALES = 20
+MAX_SCALES = 20
 
 Layer = dict[str, Node]
 
@@ -46,8 +47,8 @@ def split_scales(root: Node, setting_names: Collection[str]) -> tuple[Layer, dic
     """A spec's own keys, and those of each of its scales."""
     base = _layer(root, (*KEYS, "scales"), setting_names)
     scales = pairs_of(base.pop("scales", None))
-    if len(scales) > MOST_SCALES:
-        raise root.place.error(f"over the limit of {MOST_SCALES} scales")
+    if len(scales) > MAX_SCALES:
+        raise root.place.error(f"over the limit of {MAX_SCALES} scales")
     keys = [key for key in KEYS if key != "domain"]
     layers = {name: _layer(node, keys, setting_names) for name, node in scales.items()}
     return base, layers if find_name(AS_WRITTEN, layers) else layers | {AS_WRITTEN: {}}

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from dalex_cli.runner.spec.document import Place, shorten
+from dalex_cli.errors import shorten
+from dalex_cli.files.document import Place
 
-LONGEST_NAME = 120
+MAX_NAME_LENGTH = 120
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -15,9 +16,9 @@ _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IG
 def checked_label(text: str, place: Place) -> str:
     """`text` with its spaces tidied, if it is one short, printable line."""
     label = unicodedata.normalize("NFC", " ".join(text.split()))
-    if not label or _UNPRINTABLE.search(label) or len(label.encode()) > LONGEST_NAME:
+    if not label or _UNPRINTABLE.search(label) or len(label.encode()) > MAX_NAME_LENGTH:
         raise place.error(
-            f"a name or label is 1 to {LONGEST_NAME} printable characters, got {shorten(text)!r}"
+            f"a name or label is 1 to {MAX_NAME_LENGTH} printable characters, got {shorten(text)!r}"
         )
     return label
 

@@ -7,9 +7,10 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from dalex_cli.domains.contract import Domain, ProblemEntry
-from dalex_cli.runner.spec.document import Node, Place, find_name
+from dalex_cli.files.document import Node, Place
+from dalex_cli.files.names import find_name
+from dalex_cli.files.values import Given, entry_of, fields_of, items_of, read_fields, validate
 from dalex_cli.runner.spec.names import checked_problem_name, refuse_repeats
-from dalex_cli.runner.spec.values import Given, entry_of, fields_of, items_of, read_fields, validate
 
 
 class _Replicates(BaseModel):

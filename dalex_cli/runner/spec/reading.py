@@ -10,7 +10,8 @@ from pydantic import BaseModel, Field
 
 from dalex_cli.domains import domain_names, load_domain
 from dalex_cli.domains.contract import Domain
-from dalex_cli.runner.spec.document import Place, match_name, read_document
+from dalex_cli.files.document import Place, match_name, read_document
+from dalex_cli.files.values import fields_of, items_of, read, read_fields, validate
 from dalex_cli.runner.spec.layers import (
     Layer,
     assign,
@@ -22,10 +23,9 @@ from dalex_cli.runner.spec.layers import (
 from dalex_cli.runner.spec.names import checked_folder_name
 from dalex_cli.runner.spec.problem_entries import ProblemRequest, read_problems
 from dalex_cli.runner.spec.selector_entries import SelectorEntry, read_selectors
-from dalex_cli.runner.spec.values import fields_of, items_of, read, read_fields, validate
 from dalex_cli.runner.spec.variants import Variant, cross, read_sweep
 
-MOST_RUNS = 500_000
+MAX_RUNS = 500_000
 
 
 class _Numbers(BaseModel):
@@ -102,9 +102,9 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
     runs = math.prod(
         [sum(problem.replicates for problem in problems), len(selectors), *map(len, sweep.values())]
     )
-    if runs > MOST_RUNS:
+    if runs > MAX_RUNS:
         cause = keys.get("sweep") or keys.get("replicates") or keys["problems"]
-        raise cause.place.error(f"{runs:,} runs are over the limit of {MOST_RUNS:,} in a spec")
+        raise cause.place.error(f"{runs:,} runs are over the limit of {MAX_RUNS:,} in a spec")
     settings_place = keys["settings"].place if "settings" in keys else file
     variants = cross(selectors, sweep, settings, model, settings_place)
     first_point = {setting: values[0] for setting, values in sweep.items()}

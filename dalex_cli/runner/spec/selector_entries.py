@@ -8,12 +8,10 @@ from typing import Any
 
 from dalex_cli.domains.contract import Domain
 from dalex_cli.errors import InputError
-from dalex_cli.runner.records import SelectorRecord
-from dalex_cli.runner.selectors import SelectorType, build_selector, find_selector, named_selectors
-from dalex_cli.runner.spec.document import Fields, Items, Node, Place, find_name, match_name
-from dalex_cli.runner.spec.names import checked_label, refuse_repeats
-from dalex_cli.runner.spec.scalars import spelled
-from dalex_cli.runner.spec.values import (
+from dalex_cli.files.document import Fields, Items, Node, Place, match_name
+from dalex_cli.files.names import find_name
+from dalex_cli.files.scalars import spelled
+from dalex_cli.files.values import (
     Given,
     blamed,
     entry_of,
@@ -23,9 +21,17 @@ from dalex_cli.runner.spec.values import (
     read_fields,
     takes_list,
 )
+from dalex_cli.runner.loading.selectors import (
+    PlannedSelector,
+    SelectorType,
+    build_selector,
+    find_selector,
+    named_selectors,
+)
+from dalex_cli.runner.spec.names import checked_label, refuse_repeats
 from dalex_cli.selection import Selector
 
-MOST_SELECTORS = 1_000
+MAX_SELECTORS = 1_000
 
 _ENTRY_KEYS = ("name", "label", "settings")
 
@@ -34,7 +40,7 @@ _ENTRY_KEYS = ("name", "label", "settings")
 class SelectorEntry:
     """One selector of a spec."""
 
-    record: SelectorRecord
+    record: PlannedSelector
     selector: Selector
     settings: Mapping[str, Given]
     """What replaces the spec's settings in this selector's runs."""
@@ -45,7 +51,7 @@ def read_selectors(node: Node, domain: Domain) -> tuple[SelectorEntry, ...]:
     """The selectors of a list, with one for each combination of list-valued options."""
     entries: list[SelectorEntry] = []
     for item in items_of(node):
-        entries += _expand(entry_of(item), domain, room=MOST_SELECTORS - len(entries))
+        entries += _expand(entry_of(item), domain, room=MAX_SELECTORS - len(entries))
     labels = [(entry.record.label, entry.place) for entry in entries]
     refuse_repeats(labels, "label", "give each selector a `label` of its own")
     return tuple(entries)
@@ -65,7 +71,7 @@ def _expand(entry: Fields, domain: Domain, room: int) -> Iterator[SelectorEntry]
         for name, node in options.items()
     }
     if math.prod(map(len, grid.values())) > room:
-        raise entry.place.error(f"over the limit of {MOST_SELECTORS:,} selectors in a spec")
+        raise entry.place.error(f"over the limit of {MAX_SELECTORS:,} selectors in a spec")
 
     model = domain.settings_type
     settings = read_fields(fields_of(fields.get("settings"), model.model_fields, "setting"), model)
@@ -112,7 +118,7 @@ def _label(stem: str, options: Mapping[str, Any], varied: list[str]) -> str:
 
 
 def _build(
-    record: SelectorRecord, domain: Domain, options: Mapping[str, Node], place: Place
+    record: PlannedSelector, domain: Domain, options: Mapping[str, Node], place: Place
 ) -> Selector:
     try:
         return build_selector(record, domain)

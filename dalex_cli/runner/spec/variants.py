@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from dalex_cli.domains.contract import Settings
-from dalex_cli.runner.identity import variant_checksum
-from dalex_cli.runner.spec.document import Items, Node, Place
-from dalex_cli.runner.spec.scalars import spelled
+from dalex_cli.files.checksums import canonical, checksum
+from dalex_cli.files.document import Items, Node, Place
+from dalex_cli.files.scalars import spelled
+from dalex_cli.files.values import Given, fields_of, items_of, read, takes_list, validate
 from dalex_cli.runner.spec.selector_entries import SelectorEntry
-from dalex_cli.runner.spec.values import Given, fields_of, items_of, read, takes_list, validate
 
 Sweep = dict[str, list[Given]]
 
@@ -63,13 +63,11 @@ def cross(
         resolved = validate(model, given, place)
         dumped = resolved.model_dump(mode="json", include=set(sweep))
         swept = {name: dumped[name] for name in sweep}
-        checksum = variant_checksum(entry.record, resolved)
-        if twin := variants.get(checksum):
+        digest = checksum(entry.record.deciding(), canonical(resolved.deciding()))
+        if earlier := variants.get(digest):
             raise entry.place.error(
                 f"{entry.record.label!r} has the same options and settings as "
-                f"{twin.selector.record.label!r}, so their runs would be identical; remove one"
+                f"{earlier.selector.record.label!r}, so their runs would be identical; remove one"
             )
-        variants[checksum] = Variant(
-            selector=entry, settings=resolved, swept=swept, checksum=checksum
-        )
+        variants[digest] = Variant(selector=entry, settings=resolved, swept=swept, checksum=digest)
     return tuple(variants.values())

@@ -60,7 +60,7 @@ def make_learner(features, labels, categorical=(), selector=None, **settings):
     )
 
 
-def make_twin(features, labels, categorical, **settings):
+def make_reference(features, labels, categorical, **settings):
     rows, labels = features.tolist(), labels.tolist()
     selection_rng = np.random.default_rng(4)
     scores = {}
@@ -125,27 +125,27 @@ UNUSUAL = {
     ],
     ids=["paper", "subsumption", "unusual", "one rule"],
 )
-def test_rules_and_predictions_equal_the_plain_twins(make_rows, settings, events):
+def test_rules_and_predictions_equal_the_reference_versions(make_rows, settings, events):
     features, labels, categorical = make_rows()
     learner = make_learner(features, labels, categorical, **settings)
-    twin = make_twin(features, labels, categorical, **settings)
+    reference = make_reference(features, labels, categorical, **settings)
     unseen = np.vstack([features, features[:40] + 1])
     for stop in (30, 400, 1500):
         for t in range(learner.iteration, stop):
-            twin.step(t)
+            reference.step(t)
         learner.learn_until(stop)
         rule_set = learner.rule_set()
 
         conditions = [plain_condition(each, rule_set.attributes) for each in rule_set.conditions]
-        assert conditions == [rule.condition for rule in twin.rules]
+        assert conditions == [rule.condition for rule in reference.rules]
         for name in (*STATISTICS, "fitness", "niche_size"):
-            expected = [getattr(rule, name) for rule in twin.rules]
+            expected = [getattr(rule, name) for rule in reference.rules]
             assert rule_set.rules[name].tolist() == pytest.approx(expected, rel=1e-12), name
         elected = elect(rule_set.votes(encode_cases(unseen, rule_set.attributes)))
         assert [None if label == UNDECIDED else label for label in elected] == [
-            oracle.predict(twin.rules, row) for row in unseen.tolist()
+            oracle.predict(reference.rules, row) for row in unseen.tolist()
         ]
-    assert events <= twin.events.keys()
+    assert events <= reference.events.keys()
 
 
 def test_pausing_changes_nothing():

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from sklearn.metrics import mean_absolute_error, r2_score
 from sklearn.preprocessing import StandardScaler
 
-from dalex_cli.data.datasets import Dataset
+from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Seeds, Trial
 from dalex_cli.domains.regression.domain import DOMAIN
 from dalex_cli.domains.regression.evaluation import predict

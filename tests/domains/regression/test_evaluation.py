@@ -99,7 +99,7 @@ def test_a_rows_output_does_not_depend_on_its_block(monkeypatch):
     population = recombined(language)
     columns = np.random.default_rng(1).normal(size=(3, 301))
     expected = predict(population, language, columns)
-    monkeypatch.setattr(evaluation, "MOST_REGISTER_VALUES", 1)
+    monkeypatch.setattr(evaluation, "MAX_REGISTER_VALUES", 1)
     np.testing.assert_array_equal(predict(population, language, columns), expected)
     np.testing.assert_array_equal(predict(population, language, columns[:, 5:6]), expected[:, 5:6])
 

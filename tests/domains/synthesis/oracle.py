@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from rapidfuzz.distance import DamerauLevenshtein
 
-from dalex_cli.domains.synthesis import genes
+from dalex_cli.domains.synthesis.language import genes
 
 PENALTY = 100_000
 PUTS_LISTS_BACK = True  # the paper's code loses the list of a map or filter that finds no body

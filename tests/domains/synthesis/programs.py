@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from dalex_cli.data.psb import Case
-from dalex_cli.domains.synthesis import genes
-from dalex_cli.domains.synthesis.bits import from_bits
-from dalex_cli.domains.synthesis.evaluation import Evaluator
-from dalex_cli.domains.synthesis.expressions import Expressions
-from dalex_cli.domains.synthesis.functions import FUNCTIONS
-from dalex_cli.domains.synthesis.genomes import Genomes
-from dalex_cli.domains.synthesis.measures import Measure, edit_distance
+from dalex_cli.data.psb.examples import Case
+from dalex_cli.domains.synthesis.interpreter.bits import from_bits
+from dalex_cli.domains.synthesis.interpreter.evaluation import Evaluator
+from dalex_cli.domains.synthesis.language import genes
+from dalex_cli.domains.synthesis.language.expressions import Expressions
+from dalex_cli.domains.synthesis.language.functions import FUNCTIONS
+from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.problems.measures import Measure, edit_distance
+from dalex_cli.domains.synthesis.problems.tasks import Task
 from dalex_cli.domains.synthesis.scoring import Scorer
-from dalex_cli.domains.synthesis.tasks import Task
 from tests.domains.synthesis import oracle
 
 MIXED_TYPES = ("str", "int", "float", "list[int]", "list[str]", "list[float]")

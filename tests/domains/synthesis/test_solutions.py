@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dalex_cli.data.psb import read_examples
+from dalex_cli.data.psb.examples import read_examples
 from dalex_cli.domains.contract import Problem
 from dalex_cli.domains.synthesis.domain import DOMAIN
-from dalex_cli.domains.synthesis.expressions import Expressions
-from dalex_cli.domains.synthesis.genomes import Genomes
+from dalex_cli.domains.synthesis.language.expressions import Expressions
+from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.rendering import expression_source, script_source
 from dalex_cli.domains.synthesis.simplification import genome_of, simplify
-from dalex_cli.domains.synthesis.tasks import TaskData
 from tests.domains.synthesis import oracle
 from tests.domains.synthesis.programs import (
     MIXED_INPUTS,

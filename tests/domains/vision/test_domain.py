@@ -10,7 +10,7 @@ from dalex_cli.domains.vision.problems import VisionEntry
 from dalex_cli.domains.vision.settings import PlainSGD, Schedule, VisionSettings
 from dalex_cli.errors import InputError
 from dalex_cli.selection import Lexicase
-from tests.data.cifar_files import write_batches
+from tests.data.cifar.cifar_files import write_batches
 from tests.domains.vision.trials import digits, tiny_settings
 
 

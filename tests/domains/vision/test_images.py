@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import torch
 
-from dalex_cli.data.cifar_batches import LabelledImages
+from dalex_cli.data.cifar.batches import LabelledImages
 from dalex_cli.domains.vision.images import DeviceImages
 
 PIXELS = np.random.default_rng(0).integers(1, 256, size=(1500, 3, 32, 32), dtype=np.uint8)

@@ -13,8 +13,8 @@ import psutil
 
 from dalex_cli.domains.contract import Seeds, Trial
 from dalex_cli.errors import InputError
-from dalex_cli.runner.execution import execute
-from dalex_cli.runner.store import read_results
+from dalex_cli.runner.execution.sweep import execute
+from dalex_cli.store.results import read_results
 from tests.runner.execution.selectors import Steady
 
 ROOT = Path(__file__).parents[3]

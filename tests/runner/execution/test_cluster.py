@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 from dalex_cli.errors import InputError
-from dalex_cli.runner.execution import Tally, execute
-from dalex_cli.runner.planning import plan_experiment
-from dalex_cli.runner.progress import Progress
-from dalex_cli.runner.store import read_results
+from dalex_cli.runner.execution.progress import Progress
+from dalex_cli.runner.execution.sweep import RunCounts, execute
+from dalex_cli.runner.planning.planner import plan_experiment
+from dalex_cli.store.results import read_results
 from tests.runner.execution.driver import (
     ROOT,
     expected_findings,
@@ -135,7 +135,7 @@ def test_a_real_spec_needs_none_of_its_files_on_the_workers(start_cluster, tmp_p
     shutil.rmtree(files)
 
     def metrics(out, **options):
-        assert execute(plan, out, **options) == Tally(ran=4, reused=0, failed=0)
+        assert execute(plan, out, **options) == RunCounts(ran=4, reused=0, failed=0)
         return [record.metrics for record in read_results(out / "real").records]
 
     assert metrics(tmp_path / "here", jobs=1) == metrics(
@@ -148,7 +148,9 @@ def test_failing_runs_cost_the_cluster_no_worker(start_cluster, tmp_path, gate):
     worker = cluster.add_worker()
     troublemakers = [selector(kind, folder=str(gate)) for kind in ("Dying", "Stuck")]
     plan = toy_plan(*troublemakers, selector("Raising"), selector("Steady"), time_limit=3)
-    assert execute(plan, tmp_path, scheduler=cluster.address) == Tally(ran=4, reused=0, failed=3)
+    assert execute(plan, tmp_path, scheduler=cluster.address) == RunCounts(
+        ran=4, reused=0, failed=3
+    )
     causes = [record.error for record in read_results(tmp_path / "sweep").records]
     for cause, expected in zip(causes, ("SIGKILL", "time limit", "ZeroDivision"), strict=False):
         assert expected in cause
@@ -217,7 +219,7 @@ def test_an_absent_scheduler_is_named(tmp_path):
 
 
 def test_without_dask_the_message_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.delitem(sys.modules, "dalex_cli.runner.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "dalex_cli.runner.execution.cluster", raising=False)
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"dalex-cli\[cluster\]"):
         execute(toy_plan(selector("Steady")), tmp_path, scheduler="tcp://127.0.0.1:0")

@@ -11,8 +11,8 @@ import pytest
 
 from dalex_cli.domains.contract import Seeds
 from dalex_cli.errors import InputError
-from dalex_cli.runner.execution import Tally, execute
-from dalex_cli.runner.store import read_results
+from dalex_cli.runner.execution.sweep import RunCounts, execute
+from dalex_cli.store.results import read_results
 from tests.runner.execution.driver import expected_findings, findings, is_running, wait_for
 from tests.runner.execution.toy import selector, toy_plan
 
@@ -26,7 +26,7 @@ def finished(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OPENBLAS_NUM_THREADS", "2")
         patch.delenv("DALEX_OFFLINE", raising=False)
-        assert execute(PLAN, out, jobs=2) == Tally(ran=12, reused=0, failed=0)
+        assert execute(PLAN, out, jobs=2) == RunCounts(ran=12, reused=0, failed=0)
     return out
 
 
@@ -83,20 +83,20 @@ def test_no_worker_outlasts_the_call(finished):
 
 def test_a_second_call_runs_nothing(out):
     before = contents(out)
-    assert execute(PLAN, out) == Tally(ran=0, reused=12, failed=0)
+    assert execute(PLAN, out) == RunCounts(ran=0, reused=12, failed=0)
     assert contents(out) == before
 
 
 def test_more_replicates_run_only_the_new_ones(out):
     plan = toy_plan(*SELECTORS, problems=("near", "far"), replicates=4)
-    assert execute(plan, out, jobs=1) == Tally(ran=4, reused=12, failed=0)
+    assert execute(plan, out, jobs=1) == RunCounts(ran=4, reused=12, failed=0)
     assert findings(out) == expected_findings(plan)
 
 
 def test_old_runs_stay_on_disk_and_out_of_the_table_after_an_edit(out):
     execute(toy_plan(SELECTORS[0], generations=2), out)
     assert [row["run_id"] for row in table(out)] == ["near-a-0-g2"]
-    assert execute(PLAN, out) == Tally(ran=0, reused=12, failed=0)
+    assert execute(PLAN, out) == RunCounts(ran=0, reused=12, failed=0)
 
 
 def test_damaged_files_are_named_and_their_runs_repeated(out, capfd):
@@ -105,7 +105,7 @@ def test_damaged_files_are_named_and_their_runs_repeated(out, capfd):
     (runs / "near-a-1-g3.csv").write_text("generation,error\n")
     (runs / "far-b-2-g3.best.bin").unlink()
     (out / "sweep/manifest.json").write_bytes(b"")
-    assert execute(PLAN, out, jobs=1) == Tally(ran=3, reused=9, failed=0)
+    assert execute(PLAN, out, jobs=1) == RunCounts(ran=3, reused=9, failed=0)
     shown = capfd.readouterr().err
     for name in ("near-a-0-g3.json", "near-a-1-g3.csv", "far-b-2-g3.best.bin"):
         assert name in shown
@@ -136,11 +136,13 @@ def test_a_file_in_place_of_the_folder_is_named(tmp_path):
 def test_shards_copied_together_make_one_experiment(finished, tmp_path):
     for index in (1, 2, 3):
         shard = tmp_path / f"shard-{index}"
-        assert execute(PLAN, shard, jobs=1, shard=(index, 3)) == Tally(ran=4, reused=0, failed=0)
+        assert execute(PLAN, shard, jobs=1, shard=(index, 3)) == RunCounts(
+            ran=4, reused=0, failed=0
+        )
         assert len({(row["problem"], row["selector"]) for row in table(shard)}) == 4
         assert len(read_results(shard / "sweep").missing) == 8
         shutil.copytree(shard, tmp_path / "together", dirs_exist_ok=True)
-    assert execute(PLAN, tmp_path / "together") == Tally(ran=0, reused=12, failed=0)
+    assert execute(PLAN, tmp_path / "together") == RunCounts(ran=0, reused=12, failed=0)
     assert findings(tmp_path / "together") == findings(finished)
     assert len(table(tmp_path / "together")) == 12
 
@@ -153,7 +155,7 @@ def test_shards_at_once_in_one_folder_make_one_experiment(start_driver, finished
 
 
 def test_a_shard_may_be_empty(tmp_path):
-    assert execute(PLAN, tmp_path, shard=(13, 13)) == Tally(ran=0, reused=0, failed=0)
+    assert execute(PLAN, tmp_path, shard=(13, 13)) == RunCounts(ran=0, reused=0, failed=0)
 
 
 @pytest.mark.parametrize("options", [{"shard": (0, 2)}, {"shard": (3, 2)}, {"jobs": 0}])

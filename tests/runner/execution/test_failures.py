@@ -7,8 +7,9 @@ import sys
 import psutil
 import pytest
 
-from dalex_cli.runner.execution import Tally, execute
-from dalex_cli.runner.store import ResultStore, read_results
+from dalex_cli.runner.execution.sweep import RunCounts, execute
+from dalex_cli.store.folder import ResultStore
+from dalex_cli.store.results import read_results
 from tests.runner.execution.driver import (
     expected_findings,
     findings,
@@ -40,20 +41,20 @@ def test_each_failure_is_shown_and_recorded_while_the_others_go_on(start_driver,
     assert errors(tmp_path).keys() == {"raising", "exiting"}
 
     mended = toy_plan(*(selector("Steady", each.label) for each in selectors))
-    assert execute(mended, tmp_path, jobs=1) == Tally(ran=2, reused=1, failed=0)
+    assert execute(mended, tmp_path, jobs=1) == RunCounts(ran=2, reused=1, failed=0)
     assert findings(tmp_path) == expected_findings(mended)
 
 
 def test_a_selector_that_cannot_be_built_fails_only_its_runs(tmp_path):
     tally = execute(toy_plan(selector("Absent"), selector("Steady")), tmp_path, jobs=1)
-    assert tally == Tally(ran=2, reused=0, failed=1)
+    assert tally == RunCounts(ran=2, reused=0, failed=1)
     assert "Absent" in errors(tmp_path)["absent"]
 
 
 def test_a_time_limit_stops_compiled_code_and_child_processes(tmp_path, gate):
     stuck = [selector(kind, folder=str(gate)) for kind in ("Stuck", "StuckOnAChild")]
     plan = toy_plan(*stuck, selector("Steady"), time_limit=3)
-    assert execute(plan, tmp_path, jobs=2) == Tally(ran=3, reused=0, failed=2)
+    assert execute(plan, tmp_path, jobs=2) == RunCounts(ran=3, reused=0, failed=2)
     assert list(errors(tmp_path).values()) == ["passed the time limit of 3 s"] * 2
     assert len(signed(gate)) == 2  # neither was tried again
     wait_for(lambda: not any(map(is_running, signed(gate))))
@@ -112,7 +113,7 @@ def test_a_stopped_driver_loses_nothing(start_driver, tmp_path, gate, send, numb
         assert (tmp_path / "sweep/runs.csv").read_text().count(",ok,") == 3
 
     mended = one_after_another(first, selector("Steady", "second"), replicates=3)
-    assert execute(mended, tmp_path, jobs=1) == Tally(ran=3, reused=3, failed=0)
+    assert execute(mended, tmp_path, jobs=1) == RunCounts(ran=3, reused=3, failed=0)
     assert findings(tmp_path) == expected_findings(mended)
     assert sum(row["resumed"] for row in read_results(tmp_path / "sweep").table()) == jobs
     assert not list(tmp_path.rglob("*.checkpoint"))
@@ -134,5 +135,5 @@ def test_a_full_disk_loses_nothing(start_driver, tmp_path, gate):
     assert not any(map(is_running, signed(gate)))
     assert ResultStore(tmp_path / "sweep").path("far-gated-0-g3", "checkpoint").exists()
 
-    assert execute(plan, tmp_path, jobs=1) == Tally(ran=2, reused=2, failed=0)
+    assert execute(plan, tmp_path, jobs=1) == RunCounts(ran=2, reused=2, failed=0)
     assert findings(tmp_path) == expected_findings(plan)

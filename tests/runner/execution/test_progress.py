@@ -8,8 +8,8 @@ from contextlib import suppress
 
 from rich.console import Console
 
-from dalex_cli.runner.progress import Progress
-from dalex_cli.runner.tasks import Steps, Task
+from dalex_cli.runner.execution.progress import Progress
+from dalex_cli.runner.execution.requests import RunRequest, Steps
 from tests.runner.execution.driver import wait_for
 from tests.runner.execution.toy import selector, toy_plan
 
@@ -17,7 +17,9 @@ from tests.runner.execution.toy import selector, toy_plan
 def test_plain_lines_give_runs_done_steps_and_time_left():
     plan = toy_plan(selector("Steady"), replicates=5)
     keys = [key.model_copy(update={"swept": {"rate": 0.5}}) for key in plan.manifest.runs]
-    failure = Task.of(plan.runs[0], plan, None).failed("OSError: no\n\nTraceback", 20.0).record
+    failure = (
+        RunRequest.of(plan.runs[0], plan, None).failed("OSError: no\n\nTraceback", 20.0).record
+    )
     now, screen = 0.0, io.StringIO()
     console = Console(file=screen, force_terminal=False, force_interactive=False, width=20)
     progress = Progress(

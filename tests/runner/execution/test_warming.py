@@ -6,11 +6,11 @@ import sys
 import numpy as np
 from numba.core import event
 
-from dalex_cli.runner.records import SelectorRecord
-from dalex_cli.runner.selectors import build_selector
-from dalex_cli.runner.tasks import Task
-from dalex_cli.runner.warming import Warmer
+from dalex_cli.runner.execution.requests import RunRequest
+from dalex_cli.runner.execution.warming import Warmer
+from dalex_cli.runner.loading.selectors import build_selector
 from dalex_cli.selection.registry import selector_classes
+from dalex_cli.store.records import SelectorRecord
 from tests.runner.execution.driver import ROOT
 from tests.runner.execution.toy import toy_plan
 
@@ -23,7 +23,7 @@ def populations(rng):
 
 def late_compilations(record):
     plan = toy_plan(record)
-    Warmer().prepare(Task.of(plan.runs[0], plan, None))
+    Warmer().prepare(RunRequest.of(plan.runs[0], plan, None))
     selector, rng = build_selector(record, plan.domain), np.random.default_rng(1)
     with event.install_recorder("numba:compiler_lock") as recorder:
         for errors in populations(rng):

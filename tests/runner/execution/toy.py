@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from dalex_cli.data.checksums import checksum
-from dalex_cli.data.writing import write_atomically
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, ProblemEntry, Settings
-from dalex_cli.runner.plan import Plan, PlannedRun
-from dalex_cli.runner.records import Manifest, RunKey, SelectorRecord
+from dalex_cli.files.checksums import checksum
+from dalex_cli.files.writing import write_atomically
+from dalex_cli.runner.loading.selectors import PlannedSelector
+from dalex_cli.runner.planning.plan import Plan, PlannedRun
+from dalex_cli.store.records import Manifest, RunKey
 
 
 class ToySettings(Settings):
@@ -86,7 +87,7 @@ def log(path, line):
 def selector(kind, label=None, **options):
     """One of the classes in `selectors.py`, named by import path as a user would."""
     name = f"tests.runner.execution.selectors:{kind}"
-    return SelectorRecord(name=name, label=label or kind.lower(), options=options)
+    return PlannedSelector(name=name, label=label or kind.lower(), options=options)
 
 
 def toy_plan(*selectors, problems=("near",), replicates=1, time_limit=None, **settings):

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dalex_cli.errors import InputError
-from dalex_cli.runner.planning import plan_experiment
-from dalex_cli.runner.spec.document import Place, parse
-from dalex_cli.runner.spec.values import read
+from dalex_cli.files.document import Place, parse
+from dalex_cli.files.values import read
+from dalex_cli.runner.planning.planner import plan_experiment
 
 CLEAN = """\
 name: café

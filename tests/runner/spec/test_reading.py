@@ -128,7 +128,7 @@ def test_a_mistake_is_one_line_with_its_place(refusal, text):
         ("domain: toy\nproblems: [a]", "the key 'selectors' is missing"),
     ],
 )
-def test_required_keys(content, message):
+def test_required_keys(toy, content, message):
     Path("e.yaml").write_text(content)
     with pytest.raises(InputError, match=message):
         read_spec(Path("e.yaml"))

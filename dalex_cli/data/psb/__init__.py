@@ -1,0 +1,1 @@
+"""Input and output examples in the form of the PSB1 and PSB2 suites."""

@@ -1,0 +1,285 @@
+"""A table as features and a target, checked for what would spoil an experiment."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.data.tables.columns import CellError, Column, label_key, read_categories, read_column
+from dalex_cli.data.tables.grids import check_cells
+from dalex_cli.data.tables.numerals import is_number, parse_number
+from dalex_cli.data.tables.reading import Table, listing
+from dalex_cli.errors import InputError
+from dalex_cli.files.checksums import checksum
+from dalex_cli.files.names import name_key
+
+Learning = Literal["regression", "classification"]
+Missing = Literal["drop", "median"]
+
+MAX_CATEGORIES = 100
+
+_USUAL_TARGETS = ("target", "class")
+_TOTAL = re.compile(r"(grand |sub)?(total[se]?|totaal|sum|summe|somme|gesamt)\b.*", re.IGNORECASE)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Dataset:
+    """Examples to learn from, in the order of their file."""
+
+    features: NDArray[np.float64]
+    """Shape (rows, columns), NaN where missing; all finite for regression."""
+    feature_names: tuple[str, ...]
+    target: NDArray[Any]
+    """Shape (rows,): float64 values, or int64 positions in `classes`."""
+    categories: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    """The labels that the codes 0, 1, ... stand for in each categorical column."""
+    classes: tuple[str, ...] = ()
+    target_name: str = "target"
+
+    def checksum(self) -> str:
+        """Covers all the content, but not the letter case or spacing of names and labels."""
+        names = [name_key(name) for name in (*self.feature_names, self.target_name)]
+        labels = [(at, list(map(label_key, self.categories[at]))) for at in sorted(self.categories)]
+        return checksum(self.features, self.target, names, labels, [*map(label_key, self.classes)])
+
+
+def build_dataset(
+    table: Table,
+    *,
+    task: Learning,
+    target: str | None = None,
+    features: Sequence[str] | None = None,
+    ignore: Sequence[str] = (),
+    categorical: Sequence[str] = (),
+    missing: Missing | None = None,
+) -> tuple[Dataset, tuple[str, ...]]:
+    """The data set in `table`, and notes on all that was encoded, filled in or left out."""
+    if not table.rows:
+        raise InputError(f"{table.path} has a header but no rows")
+    _check_no_total_row(table)
+    notes = list(table.notes)
+    target_at = _find_target(table, target)
+    declared = {table.find_column(name) for name in categorical}
+    outputs = _read_target(table, target_at, task, target_at in declared)
+    inputs = [
+        _read_feature(table, index, index in declared)
+        for index in _find_features(table, target_at, features, ignore)
+    ]
+    inputs = _without_empty_columns(table, inputs, notes)
+    if missing == "drop":
+        *inputs, outputs = _complete_rows(table, [*inputs, outputs], notes)
+    _check_target(table, outputs, task, target_at in declared)
+    notes += _describe(inputs, outputs, task)
+    if task == "regression":
+        inputs = _as_indicators(table, inputs)
+    inputs = _with_gaps_handled(table, inputs, task, missing, notes)
+    dataset = Dataset(
+        features=np.column_stack([column.values for column in inputs]),
+        feature_names=tuple(column.name for column in inputs),
+        categories={at: column.labels for at, column in enumerate(inputs) if column.labels},
+        target=outputs.values.astype(np.float64 if task == "regression" else np.int64),
+        classes=outputs.labels,
+        target_name=outputs.name,
+    )
+    return dataset, tuple(notes)
+
+
+def _find_target(table: Table, name: str | None) -> int:
+    if name is not None:
+        return table.find_column(name)
+    keys = set(map(name_key, table.columns))
+    for usual in _USUAL_TARGETS:
+        if usual in keys:
+            return table.find_column(usual)
+    raise InputError(
+        f"{table.path} has no column 'target'; set `target` to one of {listing(table.columns)}"
+    )
+
+
+def _find_features(
+    table: Table, target: int, names: Sequence[str] | None, ignore: Sequence[str]
+) -> list[int]:
+    ignored = {table.find_column(name) for name in ignore}
+    if names is None:
+        return [i for i in range(len(table.columns)) if i != target and i not in ignored]
+    chosen = dict.fromkeys(map(table.find_column, names))
+    if target in chosen:
+        raise InputError(f"{table.path}: the target {table.columns[target]!r} is in `features`")
+    return [index for index in chosen if index not in ignored]
+
+
+def _read_feature(table: Table, index: int, is_categorical: bool) -> Column:
+    if is_categorical:
+        return read_categories(table, index, exact=True)
+    try:
+        column = read_column(table, index)
+    except CellError as error:
+        raise InputError(
+            f"{error}; mend the cell, or list the column in `categorical` or `ignore`"
+        ) from None
+    if len(column.labels) > MAX_CATEGORIES:
+        raise InputError(
+            f"{table.place(0, index)}: the column holds {len(column.labels):,} different texts, "
+            f"such as {listing(column.labels[:2])}; list it in `ignore`, or in `categorical` "
+            "if these really are categories"
+        )
+    return column
+
+
+def _read_target(table: Table, index: int, task: Learning, is_categorical: bool) -> Column:
+    if task == "classification":
+        classes = read_categories(table, index, exact=is_categorical)
+        if not is_categorical:
+            _check_no_stray_class(table, classes)
+        return classes
+    column = read_column(table, index)
+    if column.labels:
+        row = int(np.nanargmax(column.values))
+        raise InputError(
+            f"{table.place(row, index)}: a regression target must be numbers, "
+            f"not text such as {table.rows[row][index][:60]!r}"
+        )
+    return column
+
+
+def _check_no_stray_class(table: Table, classes: Column) -> None:
+    """A lone word among numbered classes is a slip, a unit or a spreadsheet error."""
+    words = [code for code, label in enumerate(classes.labels) if not is_number(label)]
+    rows = np.flatnonzero(np.isin(classes.values, words))
+    if len(rows) == 1 and len(classes.labels) > 2:
+        raise InputError(
+            f"{table.place(rows[0], classes.index)}: {classes.labels[words[0]][:60]!r} is the only "
+            "class that is no number; mend the cell, or list the column in `categorical`"
+        )
+
+
+def _check_no_total_row(table: Table) -> None:
+    label = next(filter(_TOTAL.fullmatch, table.rows[-1]), None)
+    if label is None or any(label in row for row in table.rows[:-1]):
+        return
+    for cells in zip(*table.rows, strict=True):
+        *above, last = (parse_number(c, decimal_comma=table.decimal_comma) or 0 for c in cells)
+        if last and math.isclose(sum(above), last, rel_tol=0.01):
+            raise InputError(f"{table.place(-1)} is a row of totals ({label!r}); remove it")
+
+
+def _without_empty_columns(table: Table, columns: list[Column], notes: list[str]) -> list[Column]:
+    empty = [column.name for column in columns if np.isnan(column.values).all()]
+    if len(empty) == len(columns):
+        raise InputError(
+            f"{table.path} has no values to predict the target from; "
+            f"its columns are {listing(table.columns)}"
+        )
+    if empty:
+        notes.append(f"left out for having no values: {listing(empty)}")
+    return [column for column in columns if column.name not in empty]
+
+
+def _complete_rows(table: Table, columns: list[Column], notes: list[str]) -> list[Column]:
+    gaps = np.any([np.isnan(column.values) for column in columns], axis=0)
+    if gaps.all():
+        raise InputError(f"{table.path}: every row has a missing value, so none would be left")
+    if not gaps.any():
+        return columns
+    notes.append(
+        f"dropped {gaps.sum():,} of {len(gaps):,} rows for missing values, "
+        f"the first at {table.line_word} {table.lines[gaps.argmax()]}"
+    )
+    return [_keeping(column, ~gaps) for column in columns]
+
+
+def _keeping(column: Column, rows: NDArray[np.bool_]) -> Column:
+    if not column.labels:
+        return replace(column, values=column.values[rows])
+    used, codes = np.unique(column.values[rows], return_inverse=True)
+    labels = tuple(column.labels[int(code)] for code in used)
+    return replace(column, values=codes.astype(np.float64), labels=labels)
+
+
+def _check_target(table: Table, target: Column, task: Learning, is_categorical: bool) -> None:
+    if (gaps := np.isnan(target.values)).any():
+        raise InputError(
+            f"{table.place(int(gaps.argmax()), target.index)}: the target is missing "
+            f"(in {gaps.sum():,} of {len(gaps):,} rows); fill it in, or set `missing: drop`"
+        )
+    about = f"{table.path}: the target {target.name!r}"
+    if (target.values == target.values[0]).all():
+        value = target.labels[0] if target.labels else f"{target.values[0]:g}"
+        raise InputError(f"{about} is {value} in every row, so there is nothing to learn")
+    classes = len(target.labels)
+    has_fractions = any(re.fullmatch(r"-?\d+\.\d+", label) for label in target.labels)
+    is_continuous = classes > 20 and (has_fractions or classes > len(gaps) / 2)
+    if task == "classification" and is_continuous and not is_categorical:
+        raise InputError(
+            f"{about} has {classes:,} different values in {len(gaps):,} rows, which suits "
+            "regression; list it in `categorical` if these really are classes"
+        )
+
+
+def _describe(columns: list[Column], target: Column, task: Learning) -> list[str]:
+    treatments = {
+        "dates": "dates, read as days since 1899-12-30",
+        "categories": "categories, each made a 0/1 column"
+        if task == "regression"
+        else "categories",
+    }
+    notes = [
+        f"{treatment}: {listing(names)}"
+        for kind, treatment in treatments.items()
+        if (names := [column.name for column in columns if column.kind == kind])
+    ]
+    for column in [*columns, target]:
+        if column.merged:
+            notes.append(
+                f"in {column.name!r}, other spellings of a label count as that label "
+                f"({listing(column.merged)}); list the column in `categorical` to keep them apart"
+            )
+        if column is not target and len(column.labels) == len(column.values):
+            notes.append(f"{column.name!r} differs in every row; if it names rows, `ignore` it")
+    return notes
+
+
+def _as_indicators(table: Table, columns: list[Column]) -> list[Column]:
+    """A 0/1 column a category, but one for two that fill every row. Missing is 0 in all."""
+    check_cells(table.path, sum(len(c.values) * max(1, len(c.labels)) for c in columns))
+    encoded = []
+    for column in columns:
+        if not column.labels:
+            encoded.append(column)
+            continue
+        is_binary = len(column.labels) == 2 and not np.isnan(column.values).any()
+        for code in range(is_binary, len(column.labels)):
+            name = f"{column.name}={column.labels[code]}"
+            values = (column.values == code).astype(np.float64)
+            encoded.append(Column(index=column.index, name=name, kind="numbers", values=values))
+    return encoded
+
+
+def _with_gaps_handled(
+    table: Table, columns: list[Column], task: Learning, missing: Missing | None, notes: list[str]
+) -> list[Column]:
+    gapped = [column for column in columns if np.isnan(column.values).any()]
+    if not gapped:
+        return columns
+    count = sum(int(np.isnan(column.values).sum()) for column in gapped)
+    summary = f"missing values ({count:,}) in {listing([column.name for column in gapped])}"
+    if missing == "median":
+        notes.append(f"{summary}: numbers are filled with their column's median")
+        return [column if column.labels else _filled_with_median(column) for column in columns]
+    if task == "classification":
+        notes.append(f"{summary} are kept as missing")
+        return columns
+    row, index = min((int(np.isnan(column.values).argmax()), column.index) for column in gapped)
+    raise InputError(
+        f"{table.place(row, index)}: no value, and regression cannot take {summary}; "
+        "fill them in, or set `missing` to drop or median"
+    )
+
+
+def _filled_with_median(column: Column) -> Column:
+    values = np.where(np.isnan(column.values), np.nanmedian(column.values), column.values)
+    return replace(column, values=values)

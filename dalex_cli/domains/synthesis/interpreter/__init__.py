@@ -1,0 +1,1 @@
+"""Running expressions on all cases at once. Start at `evaluation.py`."""

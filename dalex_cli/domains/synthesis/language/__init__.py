@@ -1,0 +1,1 @@
+"""What programs are made of, and how a genome becomes a typed expression."""

@@ -1,0 +1,114 @@
+"""A user's own task, posed from the types of its examples."""
+
+from pathlib import Path
+
+from dalex_cli.data.psb.examples import MAX_KEPT, Case, read_examples
+from dalex_cli.domains.synthesis.problems import measures
+from dalex_cli.domains.synthesis.problems.measures import Measure
+from dalex_cli.domains.synthesis.problems.tasks import Task, TaskData
+from dalex_cli.domains.synthesis.settings import TaskEntry
+from dalex_cli.errors import InputError
+
+TRAIN_CASES = 200
+TEST_CASES = 1000
+MAX_INPUTS = 100
+
+_ERRORS = {
+    "bool": measures.unequal,
+    "int": measures.difference,
+    "float": measures.rounded_difference,
+    "str": measures.edit_distance,
+    "list[bool]": measures.edit_distance,
+    "list[int]": measures.edit_distance,
+    "list[str]": measures.edit_distance,
+}
+
+
+def load_user_task(entry: TaskEntry, file: Path) -> tuple[TaskData, str, tuple[str, ...]]:
+    """A problem with its source and notes."""
+    paths = [path for path in (file, entry.test_file, entry.edge_file) if path]
+    examples = read_examples(
+        paths,
+        types=entry.types,
+        printed=entry.printed,
+        escaped_newlines=entry.escaped_newlines,
+        encoding=entry.encoding,
+        most=max(MAX_KEPT, (entry.train_cases or TRAIN_CASES) + (entry.test_cases or TEST_CASES)),
+    )
+    cases: dict[Path | None, list[Case]] = dict(zip(paths, examples.cases, strict=True))
+    for path in (file, entry.test_file):
+        if path and not cases[path]:
+            raise InputError(f"{path} has no cases")
+    train_cases, test_cases = _counts(entry, len(cases[file]), len(cases.get(entry.test_file, ())))
+    data = TaskData(
+        task=_pose(entry, examples.types),
+        edge=cases.get(entry.edge_file, []),
+        train_cases=train_cases,
+        test_cases=test_cases,
+        pool=cases[file],
+        test_pool=cases.get(entry.test_file),
+    )
+    types = ", ".join(f"{name} is {type_}" for name, type_ in examples.types.items())
+    summary = (
+        f"{types}; each run trains on {len(data.edge) + train_cases:,} "
+        f"and tests on {test_cases:,} of {sum(map(len, cases.values())):,} cases"
+    )
+    return data, f"file {file.name}", (*examples.notes, summary, *_lost_outputs(data))
+
+
+def _lost_outputs(data: TaskData) -> tuple[str, ...]:
+    """A note if returned floats are so small that the error cannot tell them from 0."""
+    returned = [case.outputs[at] for case in data.pool for at in data.task.returned]
+    lost = sum(isinstance(value, float) and value != 0 == round(value, 4) for value in returned)
+    if 2 * lost <= len(returned):
+        return ()
+    return ("most outputs are 0 at the 4 decimals that errors count; scale them up",)
+
+
+def _counts(entry: TaskEntry, cases: int, separate_tests: int) -> tuple[int, int]:
+    """How many cases a run trains and tests on."""
+    if separate_tests:
+        train_cases = entry.train_cases or min(TRAIN_CASES, cases)
+        testable = separate_tests
+    else:
+        spare = cases - entry.test_cases if entry.test_cases else (cases + 1) // 2
+        train_cases = entry.train_cases or max(1, min(TRAIN_CASES, spare))
+        testable = cases - train_cases
+    test_cases = entry.test_cases or max(1, min(TEST_CASES, testable))
+    if separate_tests and test_cases > testable:
+        raise InputError(f"{entry.test_file} has {testable:,} cases; test_cases is {test_cases:,}")
+    if separate_tests and train_cases > cases:
+        raise InputError(f"{entry.file} has {cases:,} cases; train_cases is {train_cases:,}")
+    if test_cases > testable:
+        raise InputError(
+            f"{entry.file} has {cases:,} cases, too few to train on {train_cases:,} and test on "
+            f"{test_cases:,} others; add cases, lower the counts, or give a `test_file`"
+        )
+    return train_cases, test_cases
+
+
+def _pose(entry: TaskEntry, types: dict[str, str]) -> Task:
+    input_types = tuple(type_ for name, type_ in types.items() if name.startswith("input"))
+    if len(input_types) > MAX_INPUTS:
+        raise InputError(f"{entry.file} has {len(input_types):,} inputs; the limit is {MAX_INPUTS}")
+    outputs = [name for name in types if name.startswith("output")]
+    returned = [name for name in outputs if name not in entry.printed]
+    if len({types[name] for name in returned}) > 1:
+        raise InputError(
+            f"{entry.file}: {', '.join(returned)} would be returned as one list, but differ in "
+            "type; list some under `printed`, or give them one type under `types`"
+        )
+    return_type, task_measures = None, []
+    if returned:
+        return_type = types[returned[0]] if len(returned) == 1 else f"list[{types[returned[0]]}]"
+        task_measures.append(Measure(_ERRORS.get(return_type, measures.rounded_edit_distance)))
+    if entry.printed:
+        task_measures.append(Measure(measures.edit_distance, printed=True))
+    return Task(
+        input_types=input_types,
+        return_type=return_type,
+        returned=tuple(map(outputs.index, returned)),
+        printed=tuple(at for at, name in enumerate(outputs) if name in entry.printed),
+        measures=tuple(task_measures),
+        constants=entry.constants,
+    )

@@ -1,0 +1,1 @@
+"""Reading and writing files: text, YAML with its line numbers, checksums and atomic writes."""

@@ -1,0 +1,1 @@
+"""Results as tables, pages, CSV files and terminal output."""

@@ -1,0 +1,29 @@
+"""Replacing an earlier report's files, and no others."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from dalex_cli.files.writing import write_atomically
+
+_LEDGER = ".report-files"
+# The ledger comes with the folder, so it is trusted to name nothing but a report's own files.
+_REMOVABLE = re.compile(
+    r"figures/[\w-]+\.(png|pdf)|tables/[\w-]+\.tex|(overall|fidelity)\.csv", re.ASCII
+)
+
+
+def replace_report(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write `files`, by relative path, and remove those that only an earlier report had."""
+    ledger = folder / _LEDGER
+    try:
+        earlier = ledger.read_text(encoding="ascii", errors="replace").splitlines()
+    except FileNotFoundError:
+        earlier = []
+    for name in earlier:
+        if name not in files and _REMOVABLE.fullmatch(name):
+            (folder / name).unlink(missing_ok=True)
+    # The ledger goes first, so that a crash leaves no file that the next report does not know.
+    write_atomically(ledger, "".join(f"{name}\n" for name in files).encode())
+    for name, content in files.items():
+        write_atomically(folder / name, content)

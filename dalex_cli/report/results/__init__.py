@@ -1,0 +1,1 @@
+"""Stored runs, arranged by condition and selector, and compared."""

@@ -1,0 +1,1 @@
+"""From planned runs to stored records. Start at `sweep.py`."""

@@ -1,0 +1,134 @@
+"""What a worker is asked to do, and what comes back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from dalex_cli.domains.contract import Domain, Outcome, Problem, Row, Seeds, Settings
+from dalex_cli.runner.execution.provenance import provenance
+from dalex_cli.runner.loading.selectors import PlannedSelector
+from dalex_cli.runner.planning.plan import Plan, PlannedRun
+from dalex_cli.store.folder import HISTORY
+from dalex_cli.store.histories import encode_history
+from dalex_cli.store.records import RunKey, RunRecord
+
+CHECKPOINT = "checkpoint"
+"""The suffix of a run's checkpoint."""
+
+
+class Steps(NamedTuple):
+    """How far a run has come. The total is 0 until the domain has said what it is."""
+
+    done: int
+    total: int
+
+
+StepListener = Callable[[str, Steps], None]
+"""Hears a run's id and its progress."""
+
+
+class ProblemKey(NamedTuple):
+    """Stands for a problem, whose data travels apart from its runs."""
+
+    name: str
+    checksum: str
+    source: str
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        """The key of `problem`."""
+        return cls(problem.name, problem.checksum, problem.source)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """One try at a run, ready to be stored."""
+
+    record: RunRecord
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    worker_died: bool = False
+    """The run failed, but perhaps through no fault of its own."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRequest:
+    """A run without its data."""
+
+    domain: Domain
+    domain_revision: int
+    key: RunKey
+    problem: ProblemKey
+    selector: PlannedSelector
+    observed: tuple[PlannedSelector, ...]
+    settings: Settings
+    time_limit: float | None
+    checkpoint: Path | None
+
+    @classmethod
+    def of(cls, run: PlannedRun, plan: Plan, checkpoint: Path | None) -> Self:
+        """The request for one of a plan's runs."""
+        return cls(
+            domain=plan.domain,
+            domain_revision=plan.domain.revision,
+            key=run.key,
+            problem=ProblemKey.of(run.problem),
+            selector=run.selector,
+            observed=run.observed,
+            settings=run.settings,
+            time_limit=plan.time_limit,
+            checkpoint=checkpoint,
+        )
+
+    @property
+    def code(self) -> str:
+        """Equal for requests that need the same imports and compiled code."""
+        selectors = [(each.name, each.options) for each in (self.selector, *self.observed)]
+        return repr((self.domain.name, self.settings, selectors))
+
+    def succeeded(self, outcome: Outcome, seconds: float) -> Attempt:
+        """The attempt that ended in `outcome`."""
+        record = self._record(
+            status="ok",
+            seconds=seconds if outcome.seconds is None else outcome.seconds,
+            selection_seconds=outcome.selection_seconds,
+            metrics=_plain(outcome.metrics),
+            fidelity=outcome.fidelity,
+        )
+        history = encode_history([_plain(row) for row in outcome.history])
+        return Attempt(record=record, files={**outcome.artifacts, HISTORY: history})
+
+    def failed(self, error: str, seconds: float, *, worker_died: bool = False) -> Attempt:
+        """The attempt that ended in `error`, whose first line is the cause."""
+        record = self._record(status="failed", seconds=seconds, error=_encodable(error))
+        return Attempt(record=record, worker_died=worker_died)
+
+    def _record(self, **result: Any) -> RunRecord:
+        return RunRecord(
+            run_id=self.key.run_id,
+            domain=self.domain.name,
+            domain_revision=self.domain_revision,
+            problem=self.key.problem,
+            selector=self.selector,
+            observed=self.observed,
+            settings=self.settings.model_dump(mode="json"),
+            replicate=self.key.replicate,
+            seed=self.key.seed,
+            seeds=Seeds.derive(self.key.seed),
+            data_checksum=self.problem.checksum,
+            data_source=self.problem.source,
+            **provenance(),
+            **result,
+        )
+
+
+def _plain(row: Row) -> Row:
+    """Validation would take a NumPy 1 for True, and JSON cannot hold half a surrogate pair."""
+    values = {name: x.item() if isinstance(x, np.generic) else x for name, x in row.items()}
+    return {name: _encodable(x) if isinstance(x, str) else x for name, x in values.items()}
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()

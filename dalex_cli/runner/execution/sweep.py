@@ -1,0 +1,209 @@
+"""From a plan to a result folder: run what is missing, and store each run as it ends."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from joblib import cpu_count
+from rich.console import Console
+
+from dalex_cli.errors import InputError
+from dalex_cli.runner.execution.fanout import FanOut, LocalFanOut
+from dalex_cli.runner.execution.progress import Progress
+from dalex_cli.runner.execution.requests import CHECKPOINT, Attempt, ProblemKey, RunRequest
+from dalex_cli.runner.planning.plan import Plan, PlannedRun
+from dalex_cli.runner.planning.revisions import describe_outdated, out_of_date
+from dalex_cli.store.folder import DamagedFileError, ResultStore
+from dalex_cli.store.results import read_results, write_run_table
+
+
+@dataclass(frozen=True)
+class RunCounts:
+    """What one call did with the runs of its plan, or of its shard."""
+
+    ran: int
+    """The failed ones among them."""
+    reused: int
+    failed: int
+
+
+def check_machine(plan: Plan) -> None:
+    """Raise `InputError` if this machine lacks a device that some run of `plan` asks for."""
+    try:
+        _job_count(plan, plan.runs, None)
+    except InputError as error:
+        raise InputError(f"{plan.manifest.name}: {error}") from None
+
+
+def execute(
+    plan: Plan,
+    out: Path,
+    *,
+    jobs: int | None = None,
+    shard: tuple[int, int] | None = None,
+    scheduler: str | None = None,
+) -> RunCounts:
+    """Bring `out/<name>` up to date with `plan`, or with shard I of N of it, I from 1.
+
+    Runs go to `jobs` local processes, by default one a core, or to the Dask cluster at `scheduler`.
+    Ctrl-C and SIGTERM raise `KeyboardInterrupt` once every worker has been stopped.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, got {jobs}")
+    store = ResultStore(out / plan.manifest.name)
+    runs = _share(plan.runs, shard or (1, 1))
+    with _interrupted_by_signals():
+        with _writing_to(store):
+            store.check_writable()
+            pending, damage = _unfinished(runs, store)
+            outdated = out_of_date(plan.manifest, store)
+            earlier = store.set_aside(outdated) if outdated else None
+            store.write_manifest(plan.manifest)
+            store.remove_abandoned_files()
+        reused = len(runs) - len(pending)
+        progress = Progress(
+            plan.manifest.name,
+            [run.key for run in pending],
+            step=plan.manifest.step,
+            reused=reused,
+            console=Console(stderr=True),
+        )
+        for reason in damage:
+            progress.say(f"{reason}; its run will be repeated.", "yellow")
+        if outdated:
+            kept = f" The earlier results stay in {earlier}." if earlier else ""
+            progress.say(f"{describe_outdated(outdated)}{kept}", "yellow")
+        progress.say(f"{store.folder}: {len(pending)} of {len(runs)} runs to do.")
+        try:
+            failed = _carry_out(plan, pending, store, progress, jobs, scheduler) if pending else 0
+        except (KeyboardInterrupt, InputError, OSError):
+            with suppress(InputError):  # the first trouble is the one to tell
+                _collect(store)
+            raise
+        _collect(store)
+    return RunCounts(ran=len(pending), reused=reused, failed=failed)
+
+
+def _share(runs: Sequence[PlannedRun], shard: tuple[int, int]) -> list[PlannedRun]:
+    """Runs are dealt out by id, which spreads each problem and selector evenly over the shards."""
+    index, count = shard
+    if not 1 <= index <= count:
+        raise InputError(f"a shard is I/N with I from 1 to N, got {index}/{count}")
+    by_id = {run.key.run_id: run for run in runs}
+    dealt = set(sorted(by_id)[index - 1 :: count])
+    return [run for run_id, run in by_id.items() if run_id in dealt]
+
+
+def _unfinished(
+    runs: Sequence[PlannedRun], store: ResultStore
+) -> tuple[list[PlannedRun], list[str]]:
+    """The runs that are absent, failed or damaged, and what is wrong with the damaged ones."""
+    pending, damage = [], []
+    for run in runs:
+        try:
+            record = store.load(run.key.run_id)
+        except DamagedFileError as error:
+            record = None
+            damage.append(str(error))
+        if record is None or record.status != "ok":
+            pending.append(run)
+    return pending, damage
+
+
+def _carry_out(
+    plan: Plan,
+    runs: Sequence[PlannedRun],
+    store: ResultStore,
+    progress: Progress,
+    jobs: int | None,
+    scheduler: str | None,
+) -> int:
+    """Run and store `runs`, and return how many failed."""
+    requests = {
+        run.key.run_id: RunRequest.of(run, plan, store.path(run.key.run_id, CHECKPOINT).absolute())
+        for run in _interleaved(runs)
+    }
+    failed, suspects = 0, []
+    with progress.displayed(), closing(_fan_out(plan, runs, progress, jobs, scheduler)) as fan_out:
+        for attempt in fan_out.run(list(requests.values())):
+            _keep(attempt, store)
+            if attempt.worker_died:
+                suspects.append(requests[attempt.record.run_id])
+                progress.postpone(attempt.record)
+            else:
+                failed += attempt.record.status == "failed"
+                progress.finish(attempt.record)
+        for attempt in fan_out.retry(suspects):
+            _keep(attempt, store)
+            failed += attempt.record.status == "failed"
+            progress.finish(attempt.record)
+    return failed
+
+
+def _interleaved(runs: Sequence[PlannedRun]) -> list[PlannedRun]:
+    """Selectors take turns, so that a change in the machine's load favours none of them."""
+    problems = {name: rank for rank, name in enumerate(dict.fromkeys(r.key.problem for r in runs))}
+    return sorted(runs, key=lambda run: (problems[run.key.problem], run.key.replicate))
+
+
+def _fan_out(
+    plan: Plan,
+    runs: Sequence[PlannedRun],
+    progress: Progress,
+    jobs: int | None,
+    scheduler: str | None,
+) -> FanOut:
+    problems = {ProblemKey.of(run.problem): run.problem for run in runs}
+    if scheduler is None:
+        return LocalFanOut(problems, progress.advance, jobs=_job_count(plan, runs, jobs))
+    try:
+        from dalex_cli.runner.execution.cluster import ClusterFanOut
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: pip install 'dalex-cli[cluster]'") from error
+    return ClusterFanOut(problems, progress.advance, address=scheduler, say=progress.say)
+
+
+def _job_count(plan: Plan, runs: Sequence[PlannedRun], jobs: int | None) -> int:
+    distinct_settings = {id(run.settings): run.settings for run in runs}.values()
+    limits = filter(None, map(plan.domain.most_parallel_runs, distinct_settings))
+    return min(jobs or cpu_count(), len(runs), *limits)
+
+
+def _keep(attempt: Attempt, store: ResultStore) -> None:
+    with _writing_to(store):
+        store.save(attempt.record, attempt.files)
+        if attempt.record.status == "ok":
+            store.path(attempt.record.run_id, CHECKPOINT).unlink(missing_ok=True)
+
+
+def _collect(store: ResultStore) -> None:
+    """Under the lock, so that of two drivers the later table, which has more runs, is kept."""
+    with _writing_to(store), store.locked():
+        write_run_table(read_results(store.folder))
+
+
+@contextmanager
+def _writing_to(store: ResultStore) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {store.folder}: {error.strerror or error}. "
+            "Finished runs are kept, and the same command will do the rest."
+        ) from error
+
+
+@contextmanager
+def _interrupted_by_signals() -> Iterator[None]:
+    """Let SIGTERM, which job schedulers send, act like Ctrl-C."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

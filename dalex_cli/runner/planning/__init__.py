@@ -1,0 +1,1 @@
+"""From a checked spec to runs with ids. Start at `planner.py`."""

@@ -1,0 +1,54 @@
+"""What plans amount to, in words: for `--dry-run`, and around a real one."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dalex_cli.files.scalars import spelled
+from dalex_cli.runner.planning.plan import Plan
+from dalex_cli.runner.planning.revisions import describe_outdated, out_of_date
+from dalex_cli.store.folder import ResultStore
+
+_MAX_LISTED = 30
+
+
+def describe_plan(plan: Plan, out: Path) -> Iterator[str]:
+    """Lines that say what would run, and how much of it `out` has already. Nothing is written."""
+    manifest = plan.manifest
+    store = ResultStore(out / manifest.name)
+    done = sum(store.succeeded(key.run_id) for key in manifest.runs)
+    total = len(manifest.runs)
+    yield (
+        f"{manifest.name}: {total} run{'s' * (total != 1)}, {done} done, {total - done} missing, "
+        f"in {store.folder}"
+    )
+    if outdated := out_of_date(manifest, store):
+        yield f"  {describe_outdated(outdated)}"
+    replicates = {key.problem: key.replicate + 1 for key in manifest.runs}
+    yield f"  domain      {manifest.domain}"
+    yield f"  problems    {_listed(list(replicates))}"
+    yield f"  selectors   {_listed([entry['label'] for entry in manifest.spec['selectors']])}"
+    yield f"  replicates  {_listed(list(dict.fromkeys(map(str, replicates.values()))))}"
+    for setting, values in manifest.spec["sweep"].items():
+        yield f"  sweep       {setting}: {_listed(list(map(spelled, values)))}"
+    if observed := manifest.spec["fidelity"]:
+        yield f"  fidelity    {_listed([entry['label'] for entry in observed])}"
+
+
+def data_notes(plans: Sequence[Plan]) -> list[str]:
+    """What the user should hear, once, about how the data was read."""
+    problems = {id(run.problem): run.problem for plan in plans for run in plan.runs}
+    return list(dict.fromkeys(f"{p.name}: {note}" for p in problems.values() for note in p.notes))
+
+
+def omissions(plans: Sequence[Plan]) -> list[str]:
+    """A line for each problem that was left out for want of data."""
+    return [
+        f"Left out of {plan.manifest.name}: {problem}. {reason}"
+        for plan in plans
+        for problem, reason in plan.manifest.left_out.items()
+    ]
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MAX_LISTED
+    return (", ".join(names[:_MAX_LISTED]) or "none") + (f" and {more} more" if more > 0 else "")

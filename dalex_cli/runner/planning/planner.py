@@ -1,0 +1,136 @@
+"""From spec files to plans. Whatever can be wrong shows here, before any run starts."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from dalex_cli.domains.contract import Problem
+from dalex_cli.errors import InputError, MissingDataError
+from dalex_cli.runner.planning import identity
+from dalex_cli.runner.planning.plan import Plan, PlannedRun
+from dalex_cli.runner.planning.problems import ProblemLoader, data_directory
+from dalex_cli.runner.spec import Spec, read_spec
+from dalex_cli.runner.spec.description import describe_spec
+from dalex_cli.runner.spec.names import refuse_repeats
+from dalex_cli.runner.spec.problem_entries import ProblemRequest
+from dalex_cli.store.records import Manifest, RunKey
+
+
+def plan_experiment(
+    path: Path,
+    *,
+    scale: str | None = None,
+    overrides: Sequence[str] = (),
+    data_dir: Path | None = None,
+    fetch: bool = True,
+    skip_missing_data: bool = False,
+) -> Plan:
+    """The plan of one spec file; see `plan_experiments`."""
+    (plan,) = plan_experiments(
+        [path],
+        scale=scale,
+        overrides=overrides,
+        data_dir=data_dir,
+        fetch=fetch,
+        skip_missing_data=skip_missing_data,
+    )
+    return plan
+
+
+def plan_experiments(
+    paths: Sequence[Path],
+    *,
+    scale: str | None = None,
+    overrides: Sequence[str] = (),
+    data_dir: Path | None = None,
+    fetch: bool = True,
+    skip_missing_data: bool = False,
+) -> list[Plan]:
+    """A plan for each spec file, or an `InputError` for the first mistake in any of them.
+
+    Absent public data is downloaded if `fetch` is set. What is still absent is an error, or
+    with `skip_missing_data` is left out and listed in the manifest.
+    """
+    specs = [read_spec(path, scale=scale, overrides=overrides) for path in paths]
+    names = [(spec.name, spec.place) for spec in specs]
+    refuse_repeats(names, "spec name", "each needs a result folder of its own")
+    loader = ProblemLoader(data_directory(data_dir))
+    if fetch:
+        _check_data_at_hand(specs, loader)
+    return [_plan(spec, loader, fetch, skip_missing_data) for spec in specs]
+
+
+def _check_data_at_hand(specs: Sequence[Spec], loader: ProblemLoader) -> None:
+    """A mistake in the last file should not wait for the first download."""
+    for spec in specs:
+        for request in spec.problems:
+            with suppress(MissingDataError):
+                loader.load(spec.domain, request, fetch=False)
+
+
+def _plan(spec: Spec, loader: ProblemLoader, fetch: bool, skip_missing_data: bool) -> Plan:
+    loaded: list[tuple[ProblemRequest, Problem]] = []
+    left_out = {}
+    for request in spec.problems:
+        try:
+            loaded.append((request, loader.load(spec.domain, request, fetch=fetch)))
+        except MissingDataError as error:
+            if not skip_missing_data:
+                advice = "Add --skip-missing-data to go on without it."
+                raise MissingDataError(f"{request.place}: {error}\n{advice}") from None
+            left_out[request.entry.name] = str(error)
+    # Two spellings may have led the domain to one data set.
+    refuse_repeats([(one.name, request.place) for request, one in loaded], "problem", "remove one")
+    for request, problem in loaded:
+        _check(spec, request, problem)
+    runs = tuple(run for request, problem in loaded for run in _runs(spec, request, problem))
+    manifest = Manifest(
+        name=spec.name,
+        domain=spec.domain.name,
+        scale=spec.scale,
+        spec=describe_spec(spec),
+        step=spec.domain.step,
+        metrics=spec.domain.metrics,
+        curves=spec.domain.curves,
+        runs=tuple(run.key for run in runs),
+        left_out=left_out,
+    )
+    return Plan(domain=spec.domain, manifest=manifest, runs=runs, time_limit=spec.time_limit)
+
+
+def _check(spec: Spec, request: ProblemRequest, problem: Problem) -> None:
+    for variant in spec.variants:
+        try:
+            spec.domain.check(problem, variant.settings, variant.selector.selector)
+        except InputError as error:
+            pairing = f"{problem.name} with {variant.selector.record.label}"
+            raise request.place.error(f"{pairing}: {error}") from None
+
+
+def _runs(spec: Spec, request: ProblemRequest, problem: Problem) -> Iterator[PlannedRun]:
+    observed = tuple(entry.record for entry in spec.observed)
+    shared = identity.problem_checksum(spec.domain.name, problem, observed)
+    seeds = [identity.run_seed(spec.seed, problem.name, n) for n in range(request.replicates)]
+    for variant in spec.variants:
+        selector = variant.selector.record
+        stem = identity.run_id_stem(problem.name, selector)
+        suffix = identity.revision_suffix(spec.domain, (selector, *observed))
+        for replicate, seed in enumerate(seeds):
+            key = RunKey(
+                run_id=identity.run_id(
+                    stem, problem=shared, variant=variant.checksum, replicate=replicate, seed=seed
+                )
+                + suffix,
+                problem=problem.name,
+                selector=selector.label,
+                replicate=replicate,
+                seed=seed,
+                swept=variant.swept,
+            )
+            yield PlannedRun(
+                key=key,
+                problem=problem,
+                selector=selector,
+                observed=observed,
+                settings=variant.settings,
+            )

@@ -1,0 +1,1 @@
+"""The result folder on disk: what the runner writes and the report reads."""

@@ -1,0 +1,187 @@
+"""A result folder's files, written so that no run is ever half there."""
+
+import hashlib
+import json
+import shutil
+import time
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from pydantic import BaseModel, ValidationError
+
+from dalex_cli.errors import InputError
+from dalex_cli.files.writing import appearing_whole, write_atomically
+from dalex_cli.store.records import FORMAT, Manifest, RunRecord
+
+HISTORY = "csv"
+"""The suffix of a run's history."""
+
+_ABANDONED_AFTER_SECONDS = 3600
+
+
+class DamagedFileError(InputError):
+    """A file of a result folder is not as it was written."""
+
+
+class ResultStore:
+    """One experiment's folder. Any number of processes may read and write it at once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = Path(folder)
+        self._runs = self.folder / "runs"
+        self._manifest = self.folder / "manifest.json"
+
+    def path(self, run_id: str, suffix: str) -> Path:
+        """Where one file of a run is kept."""
+        name = f"{run_id}.{suffix}"
+        if "/" in name or "\\" in name:
+            raise InputError(f"{name!r} cannot be the name of a file in {self._runs}")
+        return self._runs / name
+
+    def read_manifest(self) -> Manifest:
+        """The experiment as last planned."""
+        if not self._manifest.is_file():
+            raise InputError(f"{self.folder} is not a result folder: it has no manifest.json")
+        try:
+            return Manifest.model_validate(_read_fields(self._manifest))
+        except (DamagedFileError, ValidationError) as error:
+            raise DamagedFileError(
+                f"{self._manifest} is damaged; run the spec again to restore it"
+            ) from error
+
+    def check_writable(self) -> None:
+        """Refuse a folder that a newer release, or some other program, has written."""
+        with suppress(FileNotFoundError, NotADirectoryError, DamagedFileError):
+            if "format" not in _read_fields(self._manifest):
+                raise InputError(
+                    f"{self._manifest} was not written by dalex-run; choose another name or --out"
+                )
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        """Make `manifest` the current plan. Runs that it does not list stay on disk."""
+        self.check_writable()
+        self._runs.mkdir(parents=True, exist_ok=True)
+        write_atomically(self._manifest, _json_bytes(manifest))
+
+    def run_ids(self) -> set[str]:
+        """Of all runs that have a record, whether or not the manifest lists them."""
+        return {path.stem for path in self._runs.glob("*.json")}
+
+    def set_aside(self, run_ids: Collection[str]) -> Path | None:
+        """If the manifest lists any of `run_ids`, keep it and its runs in a result folder."""
+        try:
+            listed = {key.run_id for key in self.read_manifest().runs}
+        except InputError:
+            return None
+        if listed.isdisjoint(run_ids):
+            return None
+        folder = self.folder / f"earlier-{_sha256(self._manifest.read_bytes())[:8]}"
+        with self.locked():
+            if not folder.exists():
+                with appearing_whole(folder) as partial:
+                    (partial / "runs").mkdir(parents=True)
+                    _link_or_copy(self._manifest, partial / self._manifest.name)
+                    for path in self._runs.glob("*"):
+                        if path.name.partition(".")[0] in listed:
+                            _link_or_copy(path, partial / "runs" / path.name)
+        return folder
+
+    def load(self, run_id: str) -> RunRecord | None:
+        """A run's record, once all its files are seen to be whole; None if there is none."""
+        path = self.path(run_id, "json")
+        try:
+            record = RunRecord.model_validate(_read_fields(path))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except ValidationError as error:
+            raise DamagedFileError(f"{path} is not the record of a run") from error
+        if record.run_id != run_id:
+            raise DamagedFileError(f"{path} is the record of another run, {record.run_id}")
+        for suffix, expected in record.files.items():
+            _check_file(self.path(run_id, suffix), expected)
+        return record
+
+    def succeeded(self, run_id: str) -> bool:
+        """Whether the run is here, whole, and did not fail."""
+        try:
+            record = self.load(run_id)
+        except DamagedFileError:
+            return False
+        return record is not None and record.status == "ok"
+
+    def save(self, record: RunRecord, files: Mapping[str, bytes]) -> None:
+        """Store a run and its files, by suffix, unless another process has finished it already."""
+        checksums = {suffix: _sha256(content) for suffix, content in files.items()}
+        record = record.model_copy(update={"files": checksums})
+        with self.locked():
+            if self.succeeded(record.run_id):
+                return
+            for suffix, content in files.items():
+                write_atomically(self.path(record.run_id, suffix), content)
+            # Last, because a run exists from the moment its record does.
+            write_atomically(self.path(record.run_id, "json"), _json_bytes(record))
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other writers out, so that the files of a run all come from one attempt."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            # Some network file systems have no locks. Checksums then expose a mixed run, whereas
+            # a soft lock left by a killed shard would stop the others for good.
+            with suppress(OSError):
+                stack.enter_context(FileLock(self.folder / ".lock", fallback_to_soft=False))
+            yield
+
+    def remove_abandoned_files(self) -> None:
+        """Delete what killed writers left, sparing anything that a live one may be writing."""
+        for path in (*self.folder.glob(".*.partial"), *self._runs.glob(".*.partial")):
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                    path.unlink()
+
+
+def _link_or_copy(source: Path, destination: Path) -> None:
+    """Stored files are replaced and never edited, so two folders can share one."""
+    try:
+        destination.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, destination)
+
+
+def _read_fields(path: Path) -> dict[str, Any]:
+    """The format is checked before anything else, since a newer one may differ in any way."""
+    try:
+        fields = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise DamagedFileError(f"{path} is cut short or is not JSON") from error
+    except PermissionError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if not isinstance(fields, dict):
+        raise DamagedFileError(f"{path} is not a JSON object")
+    if isinstance(version := fields.get("format"), int) and version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, and this release knows formats up to {FORMAT}; "
+            "upgrade dalex-cli, or choose another name or --out"
+        )
+    return fields
+
+
+def _check_file(path: Path, checksum: str) -> None:
+    try:
+        with path.open("rb") as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise DamagedFileError(f"{path} cannot be read: {error.strerror}") from error
+    if found != checksum:
+        raise DamagedFileError(f"{path} has changed since it was written")
+
+
+def _json_bytes(stored: BaseModel) -> bytes:
+    return stored.model_dump_json(indent=1).encode() + b"\n"
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

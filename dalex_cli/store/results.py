@@ -1,0 +1,119 @@
+"""All that a result folder holds, read back, and its table of runs."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from dalex_cli.errors import InputError
+from dalex_cli.files.writing import csv_bytes, write_atomically
+from dalex_cli.run_values import Cell, Row
+from dalex_cli.store.folder import HISTORY, DamagedFileError, ResultStore
+from dalex_cli.store.histories import decode_history
+from dalex_cli.store.records import Manifest, RunKey, RunRecord
+
+_KEY_COLUMNS = ("run_id", "domain", "problem", "selector", "replicate", "seed")
+_STATUS_COLUMNS = ("status", "seconds", "selection_seconds")
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a folder holds of the runs that its manifest lists."""
+
+    folder: Path
+    manifest: Manifest
+    records: tuple[RunRecord, ...]
+    """Finished and failed runs, in the manifest's order and under its names."""
+    missing: tuple[RunKey, ...]
+    """Runs with no record. The damaged ones are not among them."""
+    damaged: dict[str, str]
+    """What is wrong, by run id."""
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The header of `runs.csv`."""
+        swept = (name for key in self.manifest.runs for name in key.swept)
+        headings = [self.swept_column(name) for name in dict.fromkeys(swept)]
+        metrics = [metric.name for metric in self.manifest.metrics]
+        return (*_KEY_COLUMNS, *_STATUS_COLUMNS, *headings, *metrics)
+
+    def swept_column(self, setting: str) -> str:
+        """A swept setting's column: its name, unless a metric has that, as `generations` may."""
+        taken = (*_KEY_COLUMNS, *_STATUS_COLUMNS, *(each.name for each in self.manifest.metrics))
+        return f"settings.{setting}" if setting in taken else setting
+
+    def table(self) -> list[Row]:
+        """The rows of `runs.csv`, one for each of `records`."""
+        keys = [key for key in self.manifest.runs if key.run_id in self._by_id]
+        return [self._row(key, record) for key, record in zip(keys, self.records, strict=True)]
+
+    def history(self, run_id: str) -> list[Row]:
+        """A run's history, with the types that the domain gave; empty for a failed run."""
+        if HISTORY not in self._by_id[run_id].files:
+            return []
+        return decode_history(self.artifact(run_id, HISTORY))
+
+    def artifact(self, run_id: str, suffix: str) -> bytes:
+        """One of the files that a run's record lists."""
+        return ResultStore(self.folder).path(run_id, suffix).read_bytes()
+
+    @cached_property
+    def _by_id(self) -> dict[str, RunRecord]:
+        return {record.run_id: record for record in self.records}
+
+    def _row(self, key: RunKey, record: RunRecord) -> Row:
+        cells = {
+            **record.metrics,
+            **{self.swept_column(name): _cell(value) for name, value in key.swept.items()},
+            **{name: getattr(record, name) for name in (*_KEY_COLUMNS, *_STATUS_COLUMNS)},
+            "selector": key.selector,
+        }
+        return {column: cells.get(column) for column in self.columns}
+
+
+def find_result_folders(paths: Sequence[Path]) -> list[Path]:
+    """Each path that is a result folder, and the result folders directly inside the others."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        manifests = [*path.glob("manifest.json")] or sorted(path.glob("*/manifest.json"))
+        if not manifests:
+            raise InputError(f"{path} holds no results: no manifest.json in it or one folder down")
+        found |= {manifest.parent.resolve(): manifest.parent for manifest in manifests}
+    return list(found.values())
+
+
+def read_results(folder: Path) -> Results:
+    """Whatever is there of a folder's current runs, and what is not."""
+    store = ResultStore(folder)
+    manifest = store.read_manifest()
+    records, missing, damaged = [], [], {}
+    for key in manifest.runs:
+        try:
+            record = store.load(key.run_id)
+        except DamagedFileError as error:
+            damaged[key.run_id] = str(error)
+            continue
+        if record is None:
+            missing.append(key)
+        else:
+            records.append(_named_as_planned(record, key))
+    return Results(store.folder, manifest, tuple(records), tuple(missing), damaged)
+
+
+def write_run_table(results: Results) -> Path:
+    """Write `runs.csv`, and return its path."""
+    path = results.folder / "runs.csv"
+    write_atomically(path, csv_bytes(results.columns, results.table()))
+    return path
+
+
+def _named_as_planned(record: RunRecord, key: RunKey) -> RunRecord:
+    if (record.problem, record.selector.label) == (key.problem, key.selector):
+        return record
+    selector = record.selector.model_copy(update={"label": key.selector})
+    return record.model_copy(update={"problem": key.problem, "selector": selector})
+
+
+def _cell(value: object) -> Cell:
+    return value if isinstance(value, Cell) else json.dumps(value)

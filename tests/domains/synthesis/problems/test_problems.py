@@ -1,0 +1,175 @@
+import gzip
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+
+from dalex_cli.data.psb.examples import MAX_KEPT
+from dalex_cli.domains.synthesis.domain import DOMAIN
+from dalex_cli.domains.synthesis.settings import SynthesisSettings
+from dalex_cli.errors import InputError
+from dalex_cli.selection import Lexicase
+
+COUNTS = {
+    "compare-string-lengths": (1022, 2044, 1022),
+    "median": (100, 100, 1000),
+    "number-io": (100, 100, 1000),
+    "replace-space-with-newline": (130, 260, 1030),
+    "smallest": (105, 105, 1005),
+    "vector-average": (110, 110, 1010),
+    "negative-to-zero": (117, 117, 1017),
+}
+
+
+@pytest.fixture
+def examples(tmp_path):
+    """Writes rows of values as JSON Lines."""
+
+    def write(rows, names=("input1", "output1"), to="examples.jsonl"):
+        path = tmp_path / to
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(
+            "".join(json.dumps(dict(zip(names, row, strict=True))) + "\n" for row in rows)
+        )
+        return path
+
+    return write
+
+
+def draw(problem, seed=0):
+    return problem.data.draw(np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("name", COUNTS)
+def test_case_counts_are_the_papers(name, load):
+    problem = load(name)
+    train, test = draw(problem)
+    assert (len(train), len(train) * len(problem.data.task.measures), len(test)) == COUNTS[name]
+    assert problem.source == "built-in edge cases, generated random cases"
+
+
+@pytest.mark.parametrize("name", COUNTS)
+def test_official_edge_cases_are_used_in_either_format(name, load, real_data, tmp_path):
+    folder = tmp_path / "psb1" / name
+    folder.mkdir(parents=True)
+    shutil.copy(real_data(f"psb1/{name}/{name}-edge.csv.gz"), folder)
+    from_json, from_csv = load(name, real_data()), load(name)
+    assert from_json.source.startswith("official edge cases")
+    assert from_json.data.edge == from_csv.data.edge
+    assert len(from_json.data.edge) == len(load(name, tmp_path / "empty").data.edge)
+
+
+def test_a_large_official_file_is_sampled_and_stays_small(load, examples):
+    names = ("input1", "input2", "input3", "output1")
+    examples([(n, n, 0, n) for n in range(2 * MAX_KEPT)], names, "psb1/median/median-random.json")
+    problem = load("median")
+    train, test = draw(problem)
+    assert problem.source == "built-in edge cases, official random cases"
+    assert "20,000 of 40,000" in problem.notes[0]
+    assert len(set(train + test)) == 1100
+    assert np.mean([case.inputs[0] for case in test]) == pytest.approx(MAX_KEPT, rel=0.06)
+    assert len(pickle.dumps(problem)) < 1_000_000
+
+
+def test_a_wrong_or_short_official_file_is_refused(load, examples):
+    examples([(1, 1)], to="psb1/median/median-random.json")
+    with pytest.raises(InputError, match="has no 'input2'"):
+        load("median")
+    examples(
+        [(1.5, 1, 2.5)], ("input1", "input2", "output1"), "psb1/number-io/number-io-random.json"
+    )
+    with pytest.raises(InputError, match=r"has 1 cases, but .* come to 1,100"):
+        load("number-io")
+
+
+def test_a_users_task_is_solved(load, examples, trial):
+    rows = [(word, n, word.upper(), n + 1) for n, word in enumerate(["ab", "Cd e", "f", "gH"] * 5)]
+    file = examples(rows, ("input1", "input2", "output1", "output2"))
+    problem = load(file=file, printed="Output 1")
+    train, test = draw(problem)
+    assert (len(train), len(test), len(set(train + test))) == (10, 10, 20)
+    assert DOMAIN.run(trial(problem, generations=60)).metrics["solved"]
+
+
+def test_several_outputs_are_one_list_or_one_a_line(load, examples):
+    file = examples([(1, 2, 3), (4, 5, 6)], ("input1", "output1", "output2"))
+    returning, printing = load(file=file).data, load(file=file, printed=["output2", "output1"]).data
+    assert returning.task.return_type == "list[int]"
+    assert returning.task.expected(returning.pool[0], printed=False) == [2, 3]
+    assert printing.task.expected(printing.pool[0], printed=True) == "2\n3"
+
+
+def test_the_checksum_follows_content_and_options(load, examples, tmp_path):
+    file = examples([(1, 2), (3, 4), (5, 6)])
+    (tmp_path / "same.csv.gz").write_bytes(
+        gzip.compress(b"Output1;Input1\r\n2;1\r\n4;3\r\n6;5\r\n")
+    )
+    assert load(file=file).checksum == load(file=tmp_path / "same.csv.gz").checksum
+    options = [{}, {"constants": [1]}, {"constants": [True]}, {"printed": "output1"}]
+    options += [{"train_cases": 1}, {"test_file": file}, {"edge_file": file}]
+    assert len({load(file=file, **each).checksum for each in options}) == len(options)
+
+
+@pytest.mark.parametrize("suffix", ["json.gz", "csv.gz"])
+@pytest.mark.parametrize(
+    ("name", "options", "train_cases"),
+    [
+        ("small-or-large", {"printed": "output1", "constants": ["small", "large", 1000]}, 227),
+        ("sum-of-squares", {}, 53),
+    ],
+)
+def test_other_official_problems_run(name, options, train_cases, suffix, load, trial, real_data):
+    edge, file = (real_data(f"psb1/{name}/{name}-{part}.{suffix}") for part in ("edge", "random"))
+    problem = load(file=file, edge_file=edge, **options)
+    history = DOMAIN.run(trial(problem, population=100, generations=6)).history
+    assert len(draw(problem)[0]) == train_cases
+    assert min(row["median_error"] for row in history[1:]) < history[0]["median_error"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message"),
+    [
+        ([], {}, "has no cases"),
+        ([(1, 2)], {}, "has 1 cases, too few"),
+        ([(1, 2)] * 5, {"train_cases": 5}, "too few to train on 5 and test on 1"),
+        ([(1, 2)] * 5, {"printed": "output2"}, "has no 'output2'"),
+        ([("x" * 1001, 2)] * 2, {}, "beyond what programs may handle"),
+        ([([[10**101]], 2)] * 2, {}, "beyond what programs may handle"),
+    ],
+)
+def test_a_task_that_cannot_run_is_refused(rows, options, message, load, examples):
+    with pytest.raises(InputError, match=message):
+        load(file=examples(rows), **options)
+
+
+def test_other_mistakes_are_named(load, examples):
+    with pytest.raises(InputError, match="Did you mean 'median'"):
+        load("medain")
+    with pytest.raises(InputError, match="`printed` goes with `file`"):
+        load("median", printed="output1")
+    with pytest.raises(InputError, match="differ in type"):
+        load(file=examples([(1, 2, "a")] * 2, ("input1", "output1", "output2")))
+    with pytest.raises(InputError, match="population x cases"):
+        DOMAIN.check(
+            load("compare-string-lengths"), SynthesisSettings(population=10**6), Lexicase()
+        )
+    with pytest.raises(ValidationError, match="must name outputs"):
+        load(printed="input1")
+    with pytest.raises(ValidationError, match="must not exceed"):
+        SynthesisSettings(shortest_genome=61)
+
+
+def test_planning_needs_no_numba():
+    code = "import sys, dalex_cli.domains.synthesis.domain; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize(("scale", "noted"), [(1e-6, True), (1e-2, False)])
+def test_outputs_too_small_for_the_error_get_a_note(scale, noted, load, examples):
+    notes = load(file=examples([(n, n * scale) for n in range(10)])).notes
+    assert any("scale them up" in note for note in notes) == noted

@@ -39,11 +39,11 @@ class BatchLexicase(BuiltInSelector):
             check_number("threshold", self.threshold, least=-math.inf)
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        from dalex_cli.selection.kernels.batches import filter_batches
+        from dalex_cli.selection.kernels.batch_lexicase import filter_batches
         from dalex_cli.selection.kernels.randomness import seed_from
 
         if self.threshold is None:
-            population = population.with_stand_ins()
+            population = population.with_finite_substitutes()
         groups = groups_worth_making(population, n)
         batches = population.cases / self.batch_size
 

@@ -1,4 +1,17 @@
-"""DALex: Ni, Ding and Spector, "Lexicase-like Selection via Diverse Aggregation"."""
+"""DALex: Ni, Ding and Spector, "Lexicase-like Selection via Diverse Aggregation" (Algorithm 1).
+
+For (individuals, cases) `errors`, it chooses `n` parents like this:
+
+    scores = rng.standard_normal((n, errors.shape[1]))  # for each event, a score for each case
+    weights = np.exp(pressure * scores)
+    weights /= weights.sum(axis=1, keepdims=True)       # the softmax
+    totals = weights @ errors.T                         # (events, individuals)
+    parents = totals.argmin(axis=1)
+
+In floating point those lines round the lighter cases away, and at high pressure choose wrongly.
+`DALex` finds the parents that real arithmetic would: `exact/` has the code, and docs/exact.md
+explains it.
+"""
 
 from dataclasses import dataclass
 
@@ -20,7 +33,21 @@ from dalex_cli.selection.scores import DISTRIBUTIONS, Distribution, draw_scores
 
 
 @dataclass(frozen=True, kw_only=True)
-class DALex(BuiltInSelector):
+class DALexOptions(BuiltInSelector):
+    """The options of `DALex`, which `TextbookDALex` shares."""
+
+    pressure: float = 20.0
+    distribution: Distribution = "normal"
+    relaxed: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("pressure", self.pressure, infinite=True)
+        check_choice("distribution", self.distribution, DISTRIBUTIONS)
+        check_flag("relaxed", self.relaxed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DALex(DALexOptions):
     """The lowest randomly weighted sum of errors, exactly as real arithmetic would find it.
 
     Each event draws a score for each case, and weighs the cases by softmax(pressure x scores).
@@ -34,15 +61,6 @@ class DALex(BuiltInSelector):
     """
 
     name = "dalex"
-
-    pressure: float = 20.0
-    distribution: Distribution = "normal"
-    relaxed: bool = False
-
-    def __post_init__(self) -> None:
-        check_number("pressure", self.pressure, infinite=True)
-        check_choice("distribution", self.distribution, DISTRIBUTIONS)
-        check_flag("relaxed", self.relaxed)
 
     def draw_scores(self, n: int, cases: int, *, rng: Seed = None) -> NDArray[np.float64]:
         """(n, cases) scores for `decide`, with deviation 1: the pressure is applied later."""
@@ -80,8 +98,9 @@ class DALex(BuiltInSelector):
         rng: np.random.Generator,
         given: NDArray[np.float64] | None = None,
     ) -> NDArray[np.intp]:
-        from dalex_cli.selection.routes.choice import find_winners
-        from dalex_cli.selection.routes.events import Events
+        from dalex_cli.selection.exact.choice import find_winners
+        from dalex_cli.selection.exact.events import Events
 
         events = Events(n, float(self.pressure), self.distribution, given, rng)
-        return find_winners(population.with_stand_ins(), events, relaxed=bool(self.relaxed))
+        finite = population.with_finite_substitutes()
+        return find_winners(finite, events, relaxed=bool(self.relaxed))

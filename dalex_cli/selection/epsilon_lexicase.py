@@ -11,7 +11,7 @@ from dalex_cli.selection.base import BuiltInSelector
 from dalex_cli.selection.epsilons import median_deviations
 from dalex_cli.selection.grouping import group_clones
 from dalex_cli.selection.lexicase import Lexicase
-from dalex_cli.selection.population import LARGEST, Population
+from dalex_cli.selection.population import MAX_FLOAT, Population
 
 Mode = Literal["static", "semi-dynamic", "dynamic"]
 
@@ -39,7 +39,7 @@ class EpsilonLexicase(BuiltInSelector):
             check_number("epsilon", self.epsilon)
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        from dalex_cli.selection.kernels.filters import keep_near_best
+        from dalex_cli.selection.kernels.epsilon_lexicase import keep_near_best
         from dalex_cli.selection.kernels.randomness import seed_from
         from dalex_cli.selection.kernels.rows import columns_of
 
@@ -47,14 +47,14 @@ class EpsilonLexicase(BuiltInSelector):
         if self.mode == "static":
             best = errors.min(axis=0, where=errors > -np.inf, initial=np.inf)
             with np.errstate(over="ignore"):
-                limits = np.minimum(best + self._epsilons(errors, population), LARGEST)
+                limits = np.minimum(best + self._epsilons(errors, population), MAX_FLOAT)
             failed = errors > np.maximum(limits, best)
             return Lexicase().select(failed, n, rng=rng, support=population.support)
 
         groups = group_clones(population)
         from_survivors = self.mode == "dynamic" and self.epsilon is None
         epsilons = None if from_survivors else self._epsilons(errors, population)
-        columns = columns_of(errors, groups.leaders)
+        columns = columns_of(errors, groups.representatives)
         winners = keep_near_best(columns, groups.sizes, epsilons, n, seed_from(rng))
         return groups.draw_members(winners, rng)
 

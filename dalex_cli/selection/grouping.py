@@ -16,7 +16,7 @@ _LOOKS_AN_EVENT = 20
 class Groups:
     """Disjoint sets of equal individuals. Selectors choose a group, then a member."""
 
-    leaders: NDArray[np.intp]
+    representatives: NDArray[np.intp]
     """(groups,) the first individual of each."""
     sizes: NDArray[np.intp]
     members: NDArray[np.intp]
@@ -24,12 +24,12 @@ class Groups:
 
     def rows_of(self, matrix: NDArray) -> NDArray:
         """(groups, cases) one row for each group. Not to be modified."""
-        return matrix if len(self.leaders) == len(matrix) else matrix[self.leaders]
+        return matrix if len(self.representatives) == len(matrix) else matrix[self.representatives]
 
     def draw_members(self, groups: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
         """A uniformly random member of each of `groups`."""
-        if len(self.leaders) == len(self.members):
-            return self.leaders[groups]
+        if len(self.representatives) == len(self.members):
+            return self.representatives[groups]
         starts = self.sizes.cumsum() - self.sizes
         offsets = (rng.random(len(groups)) * self.sizes[groups]).astype(np.intp)
         return self.members[starts[groups] + offsets]
@@ -39,8 +39,7 @@ def group_clones(population: Population) -> Groups:
     """Groups of equal errors and equal support."""
     from dalex_cli.selection.kernels.rows import group_rows
 
-    leaders, sizes, members = group_rows(population.floats(undefined=-np.inf), population.eligible)
-    return Groups(leaders, sizes, members)
+    return Groups(*group_rows(population.floats(undefined=-np.inf), population.eligible))
 
 
 def without_dominated(groups: Groups, errors: NDArray[np.float64], n: int) -> Groups:
@@ -50,9 +49,9 @@ def without_dominated(groups: Groups, errors: NDArray[np.float64], n: int) -> Gr
     """
     from dalex_cli.selection.kernels.dominance import find_dominated
 
-    kept = ~find_dominated(errors, groups.leaders, _LOOKS_AN_EVENT * n)
+    kept = ~find_dominated(errors, groups.representatives, _LOOKS_AN_EVENT * n)
     members = groups.members[kept.repeat(groups.sizes)]
-    return Groups(groups.leaders[kept], groups.sizes[kept], members)
+    return Groups(groups.representatives[kept], groups.sizes[kept], members)
 
 
 def groups_worth_making(population: Population, n: int) -> Groups:

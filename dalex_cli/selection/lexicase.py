@@ -32,27 +32,23 @@ class Lexicase(BuiltInSelector):
             check_number("threshold", self.threshold, least=-math.inf)
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        from dalex_cli.selection.kernels import elites, filters, rows
+        from dalex_cli.selection.kernels.epsilon_lexicase import keep_near_best
+        from dalex_cli.selection.kernels.lexicase import keep_below, keep_elites
         from dalex_cli.selection.kernels.randomness import seed_from
+        from dalex_cli.selection.kernels.rows import columns_of
 
         if self.threshold is not None:
             groups = groups_worth_making(population, n)
-            winners = filters.keep_below(
-                population.errors,
-                population.support,
-                groups.leaders,
-                groups.sizes,
-                float(self.threshold),
-                n,
-                seed_from(rng),
-            )
+            errors, rows, limit = population.errors, groups.representatives, float(self.threshold)
+            state = seed_from(rng)
+            winners = keep_below(errors, population.support, rows, groups.sizes, limit, n, state)
         elif population.support is None:
             errors = population.floats()
             groups = without_dominated(group_clones(population), errors, n)
-            winners = elites.lexicase(errors, groups.leaders, n, seed_from(rng))
+            winners = keep_elites(errors, groups.representatives, n, seed_from(rng))
         else:
             groups = group_clones(population)
-            columns = rows.columns_of(population.floats(undefined=-np.inf), groups.leaders)
+            columns = columns_of(population.floats(undefined=-np.inf), groups.representatives)
             epsilons = np.zeros(population.cases)
-            winners = filters.keep_near_best(columns, groups.sizes, epsilons, n, seed_from(rng))
+            winners = keep_near_best(columns, groups.sizes, epsilons, n, seed_from(rng))
         return groups.draw_members(winners, rng)

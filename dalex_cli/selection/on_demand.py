@@ -57,23 +57,23 @@ def select_on_demand(
     """
     _check_options(selector, bound, individuals=individuals, cases=cases, batch_size=batch_size)
     rng = as_generator(rng)
-    race = (
-        _DALexRace(selector, selector.draw_scores(1, cases, rng=rng)[0], individuals, bound)
+    event = (
+        _DALexEvent(selector, selector.draw_scores(1, cases, rng=rng)[0], individuals, bound)
         if isinstance(selector, DALex)
-        else _LexicaseRace(rng.permutation(cases), individuals)
+        else _LexicaseEvent(rng.permutation(cases), individuals)
     )
     used = evaluations = 0
-    while len(race.survivors) > 1 and used < cases:
-        # Growing batches keep a long race to a few rounds, and waste a fifth of it at most.
-        columns = race.order[used : used + batch_size * max(1, used // (4 * batch_size))]
-        errors = _evaluated(evaluate, race.survivors, columns)
-        race.advance(errors)
+    while len(event.survivors) > 1 and used < cases:
+        # Growing batches keep a long event to a few rounds, and waste a fifth of it at most.
+        columns = event.order[used : used + batch_size * max(1, used // (4 * batch_size))]
+        errors = _evaluated(evaluate, event.survivors, columns)
+        event.advance(errors)
         used += len(columns)
         evaluations += errors.size
-    return OnDemandChoice(winner=int(race.winner(rng)), cases=used, evaluations=evaluations)
+    return OnDemandChoice(winner=int(event.winner(rng)), cases=used, evaluations=evaluations)
 
 
-class _LexicaseRace:
+class _LexicaseEvent:
     def __init__(self, order: NDArray[np.intp], individuals: int) -> None:
         self.order = order
         self.survivors = np.arange(individuals)
@@ -88,7 +88,7 @@ class _LexicaseRace:
         return rng.choice(self.survivors)
 
 
-class _DALexRace:
+class _DALexEvent:
     """Drops only those who provably lose, and leaves every close call to `DALex.decide`."""
 
     def __init__(
@@ -112,19 +112,19 @@ class _DALexRace:
         if not unseen.size:
             return
         at_stake = math.log(self._bound) + _log_sum(self._log_weights(unseen, unseen[0]))
-        leader = self._errors[self._leader(rng=0)]  # any of several tied leaders will do
-        keep = [not self._is_beaten(row - leader, at_stake) for row in self._errors]
+        best = self._errors[self._best_so_far(rng=0)]  # any of several that tie will do
+        keep = [not self._is_beaten(row - best, at_stake) for row in self._errors]
         self.survivors, self._errors = self.survivors[keep], self._errors[keep]
 
     def winner(self, rng: np.random.Generator) -> int:
-        return self.survivors[self._leader(rng) if len(self.survivors) > 1 else 0]
+        return self.survivors[self._best_so_far(rng) if len(self.survivors) > 1 else 0]
 
-    def _leader(self, rng: Seed) -> int:
+    def _best_so_far(self, rng: Seed) -> int:
         scores = self._scores[np.newaxis, : self._errors.shape[1]]
         return self._selector.decide(self._errors, scores, rng=rng)[0]
 
     def _is_beaten(self, gaps: NDArray[np.float64], at_stake: float) -> bool:
-        """Whether a row `gaps` behind the leader loses even if it wins every unseen case.
+        """Whether a row `gaps` behind the best loses even if it wins every unseen case.
 
         That would gain it exp(`at_stake`) times the next case's weight. Cases with no gap drop out
         exactly. The others are weighed against the heaviest of them, in logarithms, so that

@@ -40,14 +40,14 @@ class Plexicase(BuiltInSelector):
             raise ValueError(f"epsilon must be a number or 'mad', got {self.epsilon!r}")
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        from dalex_cli.selection.kernels.votes import count_votes
+        from dalex_cli.selection.kernels.plexicase import count_votes
 
         groups = group_clones(population)
         errors = population.floats(undefined=np.inf)
         if self.epsilon == "mad":
-            epsilons = median_deviations(errors, groups.leaders)
+            epsilons = median_deviations(errors, groups.representatives)
         else:
             epsilons = np.full(population.cases, float(self.epsilon))
-        votes = count_votes(errors, population.support, groups.leaders, epsilons)
+        votes = count_votes(errors, population.support, groups.representatives, epsilons)
         chances = np.where(votes > 0, (votes / votes.max()) ** self.alpha, 0)
         return groups.draw_members(rng.choice(len(votes), n, p=chances / chances.sum()), rng)

@@ -1,6 +1,7 @@
 """An error matrix, checked and put in the one form that the selectors work on."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dalex_cli.selection.arguments import as_matrix
 
-LARGEST = float(np.finfo(np.float64).max)
+MAX_FLOAT = float(np.finfo(np.float64).max)
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,14 @@ class Population:
 
     def floats(self, *, undefined: float = 0.0) -> NDArray[np.float64]:
         """The errors as float64, with `undefined` outside the support. Not to be modified."""
-        errors = self.errors.astype(np.float64, copy=False)
+        errors = self._as_float64
         return errors if self.support is None else np.where(self.support, errors, undefined)
 
-    def with_stand_ins(self) -> Self:
+    @cached_property
+    def _as_float64(self) -> NDArray[np.float64]:
+        return self.errors.astype(np.float64, copy=False)
+
+    def with_finite_substitutes(self) -> Self:
         """This population with finite errors only, for the selectors that add errors up.
 
         An infinite error becomes the case's worst finite error plus the case's range, so that
@@ -44,14 +49,14 @@ class Population:
         if self.finite:
             return self
         infinite = np.isinf(self.errors)
-        errors = np.minimum(self.errors, np.nextafter(LARGEST, 0))  # leaves room above
+        errors = np.minimum(self.errors, np.nextafter(MAX_FLOAT, 0))  # leaves room above
         best = errors.min(axis=0)
         worst = np.where(infinite, best, errors).max(axis=0)
         with np.errstate(over="ignore"):
             margin = np.where(worst > best, worst - best, np.maximum(np.abs(worst), 1))
-            stand_ins = np.clip(worst + margin, np.nextafter(worst, np.inf), LARGEST)
-        stand_ins[infinite.all(axis=0)] = 1
-        return replace(self, errors=np.where(infinite, stand_ins, errors), finite=True)
+            substitutes = np.clip(worst + margin, np.nextafter(worst, np.inf), MAX_FLOAT)
+        substitutes[infinite.all(axis=0)] = 1
+        return replace(self, errors=np.where(infinite, substitutes, errors), finite=True)
 
     def mean_errors(self) -> NDArray[np.float64]:
         """(eligible,) each one's mean over its support."""
@@ -62,7 +67,7 @@ class Population:
             means = errors.sum(axis=1) / counts
             if (overflowed := ~np.isfinite(means)).any():
                 shares = errors[overflowed] / counts[overflowed, None]
-                means[overflowed] = np.clip(shares.sum(axis=1), -LARGEST, LARGEST)
+                means[overflowed] = np.clip(shares.sum(axis=1), -MAX_FLOAT, MAX_FLOAT)
         return means[self.eligible]
 
     def choose_blindly(self, n: int, rng: np.random.Generator) -> NDArray[np.intp]:

@@ -20,7 +20,7 @@ class Roulette(BuiltInSelector):
     name = "roulette"
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        halves = population.with_stand_ins().mean_errors() / 2  # a whole range may overflow
+        halves = population.with_finite_substitutes().mean_errors() / 2  # a range may overflow
         costs = 0.5 + (halves - min(halves.min(), 0))
         if not population.finite:
             errors = population.floats(undefined=np.nan)[population.eligible]

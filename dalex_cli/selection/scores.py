@@ -12,7 +12,7 @@ DISTRIBUTIONS: tuple[str, ...] = get_args(Distribution)
 HALF_WIDTH = math.sqrt(3)
 """Of the uniform distribution whose deviation is 1."""
 
-BLOCK = 2**22
+MAX_BLOCK = 2**22
 """The most scores or totals held at once, which bounds the memory of any call."""
 _PIECE = 2**14
 """Few enough numbers to stay in cache through a chain of array operations."""
@@ -50,5 +50,5 @@ def _box_muller(shape: tuple[int, int], rng: np.random.Generator) -> NDArray[np.
 
 def blocks(events: int, width: int) -> list[slice]:
     """Slices of the events, of about equal length, such that length x `width` fits a block."""
-    length = math.ceil(events / math.ceil(events / max(1, BLOCK // width)))
+    length = math.ceil(events / math.ceil(events / max(1, MAX_BLOCK // width)))
     return [slice(start, min(start + length, events)) for start in range(0, events, length)]

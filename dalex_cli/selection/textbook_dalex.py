@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.selection.arguments import check_choice, check_flag, check_number
-from dalex_cli.selection.base import BuiltInSelector
+from dalex_cli.selection.arguments import check_number
+from dalex_cli.selection.dalex import DALexOptions
 from dalex_cli.selection.grouping import group_clones
 from dalex_cli.selection.population import Population
-from dalex_cli.selection.scores import DISTRIBUTIONS, Distribution, blocks, draw_scores
+from dalex_cli.selection.scores import blocks, draw_scores
 
 
 @dataclass(frozen=True, kw_only=True)
-class TextbookDALex(BuiltInSelector):
+class TextbookDALex(DALexOptions):
     """DALex by a plain float64 product: wrong at high pressure, and here only for comparison.
 
     A case whose weight is under about 1e-16 of the leading term is lost, and the first of the
@@ -22,18 +22,13 @@ class TextbookDALex(BuiltInSelector):
 
     name = "textbook-dalex"
 
-    pressure: float = 20.0
-    distribution: Distribution = "normal"
-    relaxed: bool = False
-
     def __post_init__(self) -> None:
-        check_number("pressure", self.pressure)
-        check_choice("distribution", self.distribution, DISTRIBUTIONS)
-        check_flag("relaxed", self.relaxed)
+        check_number("pressure", self.pressure)  # the formula has no value at infinity
+        super().__post_init__()
 
     @np.errstate(all="ignore")
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        population = population.with_stand_ins()
+        population = population.with_finite_substitutes()
         groups = group_clones(population)
         errors = population.floats()
         rows = groups.rows_of(errors)

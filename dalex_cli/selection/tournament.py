@@ -43,9 +43,9 @@ class Tournament(BuiltInSelector):
 
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
         from dalex_cli.selection.kernels.randomness import seed_from
-        from dalex_cli.selection.kernels.tournaments import hold_tournaments
+        from dalex_cli.selection.kernels.tournament import hold_tournaments
 
-        means = population.with_stand_ins().mean_errors()
+        means = population.with_finite_substitutes().mean_errors()
         size = int(self.size or _USUAL_SIZE)
         if self.fraction is not None:
             size = max(1, math.floor(round(self.fraction * len(means), 9)))

@@ -21,7 +21,7 @@ from dalex_cli.selection import (
     Tournament,
 )
 from dalex_cli.selection.registry import selector_classes
-from tests.selection.plain import assert_drawn_with, assert_same_distribution, small_population
+from tests.selection.reference import assert_drawn_with, assert_same_distribution, small_population
 
 NAN, INF = np.nan, np.inf
 ELITIST = [

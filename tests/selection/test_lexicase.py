@@ -5,7 +5,7 @@ from scipy import stats
 
 from dalex_cli.selection import BatchLexicase, EpsilonLexicase, Lexicase
 from dalex_cli.selection.epsilons import median_deviations
-from tests.selection.plain import (
+from tests.selection.reference import (
     assert_drawn_with,
     chances_over_orders,
     lexicase_chances,

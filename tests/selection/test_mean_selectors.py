@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dalex_cli.selection import Roulette, Tournament
-from tests.selection.plain import assert_drawn_with
+from tests.selection.reference import assert_drawn_with
 
 ERRORS = np.array([[0, 2], [1, 1], [4, 0], [3, 3], [9, 9]])
 

@@ -78,7 +78,7 @@ def test_a_single_better_case_is_never_lost(selector):
     assert {choose(selector, errors, rng=seed).winner for seed in range(20)} == {1}
 
 
-def test_a_light_case_with_a_large_error_overturns_the_leader():
+def test_a_light_case_with_a_large_error_overturns_the_best_so_far():
     selector = DALex(pressure=5, distribution="range")
     order = np.argsort(-selector.draw_scores(1, 10, rng=0)[0])
     errors = np.zeros((2, 10))

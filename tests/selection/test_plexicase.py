@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dalex_cli.selection import Plexicase
-from tests.selection.plain import assert_drawn_with, median_deviation, small_population
+from tests.selection.reference import assert_drawn_with, median_deviation, small_population
 
 
 def plain_chances(errors, alpha, epsilon):

@@ -9,6 +9,8 @@ from dalex_cli.selection.kernels.randomness import scramble
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Rescale = tuple[Floats, Floats] | None
+"""Each case's zero and root: a value becomes (value - zero) x root x root."""
 
 
 @compiled()
@@ -52,34 +54,36 @@ def hash_row(matrix: Floats, row: int, keys: NDArray[np.uint64]) -> np.uint64:
 
 @compiled()
 def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices]:
-    """The leaders, sizes and members of the groups of equal `rows`.
+    """The representatives, sizes and members of the groups of equal `rows`.
 
     A hash only proposes a group; the rows are then compared in full.
     """
     table = np.full(4 * len(rows), -1)
     keys, hashes = hash_keys(matrix.shape[1]), np.empty(len(rows), np.uint64)
-    leaders, labels, sizes = np.empty_like(rows), np.empty_like(rows), np.zeros_like(rows)
+    firsts, labels, sizes = np.empty_like(rows), np.empty_like(rows), np.zeros_like(rows)
     count = 0
+    # Label: each row finds its group in a hash table.
     for position, row in enumerate(rows):
         code = hash_row(matrix, row, keys)
         slot = int(np.intp(code >> np.uint64(34))) * len(table) >> 30
         while table[slot] >= 0:
-            if hashes[table[slot]] == code and rows_equal(matrix, row, leaders[table[slot]]):
+            if hashes[table[slot]] == code and rows_equal(matrix, row, firsts[table[slot]]):
                 break
             slot = slot + 1 if slot + 1 < len(table) else 0
         if table[slot] < 0:
-            table[slot], hashes[count], leaders[count] = count, code, row
+            table[slot], hashes[count], firsts[count] = count, code, row
             count += 1
         labels[position] = table[slot]
         sizes[table[slot]] += 1
 
+    # List: the members, group after group.
     members, free = np.empty_like(rows), np.zeros_like(rows)
     for group in range(1, count):
         free[group] = free[group - 1] + sizes[group - 1]
     for position, row in enumerate(rows):
         members[free[labels[position]]] = row
         free[labels[position]] += 1
-    return leaders[:count], sizes[:count], members
+    return firsts[:count], sizes[:count], members
 
 
 @compiled()
@@ -102,19 +106,22 @@ def highest_by_case(matrix: Floats, rows: Indices) -> Floats:
     return highest
 
 
-def columns_of(matrix: Floats, rows: Indices, start: int = 0, stop: int | None = None) -> Floats:
-    """(cases, rows) a contiguous copy of `matrix[rows, start:stop].T`."""
+def columns_of(
+    matrix: Floats, rows: Indices, start: int = 0, stop: int | None = None, rescale: Rescale = None
+) -> Floats:
+    """(cases, rows) a contiguous copy of `matrix[rows, start:stop].T`, rescaled on the way."""
     cases = len(matrix[0, start:stop])
     columns = np.empty((cases, len(rows)))  # NumPy asks for huge pages; numba does not
-    _transpose(matrix, rows, start, columns)
+    _transpose(matrix, rows, start, rescale, columns)
     return columns
 
 
 @compiled(_nrt=False)
-def _transpose(matrix: Floats, rows: Indices, first_case: int, columns: Floats) -> None:
+def _transpose(matrix: Floats, rows: Indices, first: int, rescale: Rescale, out: Floats) -> None:
     for start in range(0, len(rows), 16):  # few enough rows at a time to stay in cache
         band = rows[start : start + 16]
-        for position in range(len(columns)):
-            case, target = np.uintp(first_case + position), columns[position, start:]
+        for position in range(len(out)):
+            case, target = np.uintp(first + position), out[position, start:]
+            zero, root = (0.0, 1.0) if rescale is None else (rescale[0][case], rescale[1][case])
             for offset in range(len(band)):
-                target[offset] = matrix[np.uintp(band[offset]), case]
+                target[offset] = (matrix[np.uintp(band[offset]), case] - zero) * root * root

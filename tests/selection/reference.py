@@ -1,4 +1,4 @@
-"""Slow, obvious twins of the selectors: exact chances by enumeration, and DALex in mpmath."""
+"""The selectors' reference versions: exact chances by enumeration, and DALex in mpmath."""
 
 import itertools
 import math

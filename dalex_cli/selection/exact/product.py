@@ -6,33 +6,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.exact.comparison import ExactComparison
+from dalex_cli.selection.exact.events import Events
+from dalex_cli.selection.exact.sums import UNDERFLOW, Sums, root_weight, term
 from dalex_cli.selection.kernels.intrinsics import greater, lesser
 from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
-from dalex_cli.selection.routes.events import Events
-from dalex_cli.selection.routes.referee import Referee
-from dalex_cli.selection.routes.sums import UNDERFLOW, Sums, root_weight, term
 from dalex_cli.selection.scores import blocks
 
 Singles = NDArray[np.float32]
 
-_LEAST = 2.0**-60
-_MOST = 2.0**60
+_MIN_FACTOR = 2.0**-60
+_MAX_FACTOR = 2.0**60
 """Factors are clipped to these, so that no product overflows or turns subnormal, which is slow."""
 
 
-def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
+def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     """(events,) groups."""
     groups, cases = len(sums.rows), len(sums.best)
     unit = max(sums.gaps.min(), 1e-250)
     excesses = np.empty((groups, cases), dtype=np.float32)
-    _fill_excesses(sums.errors, sums.rows, sums.best, sums.roots, unit, excesses)
+    _fill_factors(tuple(sums), unit, excesses)
 
-    # Raising small factors to _LEAST adds at most the slack to a total. Lowering large ones to
-    # _MOST leaves a total that is no upper bound at all.
+    # Raising small factors adds at most the slack to a total. Lowering large ones leaves a total
+    # that is no upper bound at all.
     with np.errstate(over="ignore"):
-        gaps = np.minimum(sums.gaps / unit, _MOST)
-    slack = 2 * cases * _LEAST * (gaps + 1)
-    ceiling = np.where(gaps < _MOST, 0, np.inf)
+        gaps = np.minimum(sums.gaps / unit, _MAX_FACTOR)
+    slack = 2 * cases * _MIN_FACTOR * (gaps + 1)
+    ceiling = np.where(gaps < _MAX_FACTOR, 0, np.inf)
     # Two totals, each with a rounding for every case and about 130 more from its exponents.
     margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
 
@@ -42,47 +42,33 @@ def find_winners(sums: Sums, events: Events, referee: Referee) -> Indices:
         totals = _weights(scores, events.pressure) @ excesses.T
         close = _close_calls(totals, slack, ceiling, margin, winners[block])
         for event in np.flatnonzero(winners[block] < 0):
-            contenders = _settle(
-                sums.errors,
-                sums.rows,
-                sums.roots,
-                np.flatnonzero(close[event]),
-                scores[event].astype(np.float64),
-                events.pressure,
-                sums.tolerance,
-            )
-            winners[block.start + event] = (
-                referee.decide(contenders, scores[event], events)
-                if len(contenders) > 1
-                else contenders[0]
-            )
+            own = scores[event].astype(np.float64)
+            left = _refine(tuple(sums), np.flatnonzero(close[event]), own, events.pressure)
+            winners[block][event] = exact.decide(left, own) if len(left) > 1 else left[0]
     return winners
 
 
 def lowest_means(sums: Sums) -> Indices:
     """The groups that may have the lowest unweighted sum."""
-    everyone, scores = np.arange(len(sums.rows)), np.zeros(len(sums.best))
-    return _settle(sums.errors, sums.rows, sums.roots, everyone, scores, 0.0, sums.tolerance)
+    return _refine(tuple(sums), np.arange(len(sums.rows)), np.zeros(len(sums.best)), 0.0)
 
 
 def _weights(scores: NDArray, pressure: float) -> Singles:
     exponents = scores - scores.max(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
         exponents *= min(pressure, float(np.finfo(scores.dtype).max))
-    np.maximum(exponents, math.log(_LEAST), out=exponents)
+    np.maximum(exponents, math.log(_MIN_FACTOR), out=exponents)
     weights = exponents.astype(np.float32, copy=False)
     return np.exp(weights, out=weights)
 
 
 @compiled()
-def _fill_excesses(
-    errors: Floats, rows: Indices, best: Floats, roots: Floats, unit: float, excesses: Singles
-) -> None:
-    per_unit = 1 / unit
+def _fill_factors(sums: tuple, unit: float, excesses: Singles) -> None:
+    (errors, rows, best, roots, _, _), per_unit = sums, 1 / unit
     for group, row in enumerate(rows):
         for case in range(len(best)):
             excess = (errors[row, case] - best[case]) * roots[case] * roots[case] * per_unit
-            excesses[group, case] = lesser(greater(excess, _LEAST), _MOST)
+            excesses[group, case] = lesser(greater(excess, _MIN_FACTOR), _MAX_FACTOR)
 
 
 @compiled()
@@ -106,31 +92,27 @@ def _close_calls(
 
 
 @compiled()
-def _settle(
-    errors: Floats,
-    rows: Indices,
-    roots: Floats,
-    contenders: Indices,
-    scores: Floats,
-    pressure: float,
-    tolerance: float,
-) -> Indices:
-    """Those of `contenders` that float64 cannot rule out.
+def _refine(sums: tuple, contenders: Indices, scores: Floats, pressure: float) -> Indices:
+    """Those of `contenders` that float64 cannot rule out. `sums` is the fields of a `Sums`.
 
-    Each round leaves out what the remaining ones share, and so sees finer differences.
+    Each refinement pass leaves out what the remaining ones share, and so sees finer differences.
     """
+    errors, rows, _, roots, _, tolerance = sums
     factors = np.empty(len(scores))
     while len(contenders) > 1:
-        rivals = rows[contenders]
-        best, worst = lowest_by_case(errors, rivals), highest_by_case(errors, rivals)
+        # Weigh: against the heaviest case on which they differ.
+        remaining = rows[contenders]
+        best, worst = lowest_by_case(errors, remaining), highest_by_case(errors, remaining)
         anchor = -np.inf
         for case in range(len(scores)):
             if best[case] < worst[case]:
                 anchor = max(anchor, scores[case])
         for case in range(len(scores)):
             factors[case] = root_weight(scores[case], anchor, pressure) * roots[case]
-        totals = np.empty(len(rivals))
-        for slot, row in enumerate(rivals):
+
+        # Add, and drop those beyond the rounding of the lowest.
+        totals = np.empty(len(remaining))
+        for slot, row in enumerate(remaining):
             total = 0.0
             for case in range(len(scores)):
                 total += term(errors[row, case] - best[case], factors[case])

@@ -1,17 +1,17 @@
-"""Plain lexicase on sets of bits, 64 individuals to a word."""
+"""The loops of lexicase: on sets of bits, 64 individuals to a word; and against a threshold."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.intrinsics import count_bits, lowest_bit
-from dalex_cli.selection.kernels.randomness import State, shuffle_next
+from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices, lowest_by_case
 
 Bits = NDArray[np.int64]
 
 
-def lexicase(errors: Floats, rows: Indices, n: int, state: State) -> Indices:
+def keep_elites(errors: Floats, rows: Indices, n: int, state: State) -> Indices:
     """(n,) positions in `rows`, which must all differ, so that every event leaves one."""
     if len(rows) == 1:
         return np.zeros(n, np.intp)
@@ -93,3 +93,37 @@ def _sole_survivor(alive: Bits) -> int:
         count += count_bits(alive[word])
         last = word if alive[word] else last
     return 64 * last + lowest_bit(alive[last]) if count == 1 else -1
+
+
+@compiled()
+def keep_below(
+    errors: NDArray,
+    support: NDArray[np.bool_] | None,
+    rows: Indices,
+    sizes: Indices,
+    threshold: float,
+    n: int,
+    state: State,
+) -> Indices:
+    """(n,) positions in `rows`, by lexicase against a threshold. Reads only the cases it meets."""
+    order, everyone = np.arange(errors.shape[1]), np.arange(len(rows))
+    alive = np.empty_like(everyone)
+    winners = np.empty(n, np.intp)
+    for event in range(n):
+        count = len(rows)
+        for slot in range(count):
+            alive[slot] = slot
+        for rank in range(len(order)):
+            if count == 0 or (count == 1 and sizes[alive[0]] == 1):  # clones may yet all fail
+                break
+            state, case = shuffle_next(state, order, rank)
+            before, count = count, 0
+            for slot in range(before):
+                group = alive[count] = alive[slot]
+                undefined = support is not None and not support[rows[group], case]
+                count += undefined or errors[rows[group], case] < threshold
+        if count:
+            state, winners[event] = pick_by_size(state, alive, count, sizes)
+        else:
+            state, winners[event] = pick_by_size(state, everyone, len(rows), sizes)
+    return winners

@@ -1,12 +1,11 @@
-"""What the routes for weighted sums share: each case's scale, and the bounds on rounding.
+"""What the methods for weighted sums share: each case's scale, and the bounds on rounding.
 
 They total each error's excess over the best contender's on that case. Terms that all contenders
 share are then exactly 0, and no term is negative, so a total's rounding is small beside the total.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -23,16 +22,11 @@ Scaling all cases alike by the square of this changes no winner."""
 
 
 def rounding_bound(individuals: int, cases: int) -> float:
-    """More than the relative error of two float64 totals.
-
-    A deviation sums over individuals, a total over cases, and an exponent that matters is at most
-    1,500 in size, which is the factor by which exp magnifies its rounding.
-    """
+    """More than the relative error of two float64 totals, or of one running sum."""
     return (individuals + cases + 4000) * 2.0**-50
 
 
-@dataclass(frozen=True)
-class Sums:
+class Sums(NamedTuple):
     """Distinct rows of finite errors, ready to be weighed."""
 
     errors: Floats
@@ -60,7 +54,8 @@ class Sums:
             errors, best = halves, best / 2
         roots = np.ones(len(best))
         if standardise_over is not None:
-            roots = _LIFT * _roots(errors, standardise_over.leaders, standardise_over.sizes, best)
+            everyone, sizes = standardise_over.representatives, standardise_over.sizes
+            roots = _LIFT * _roots(errors, everyone, sizes, best)
         gaps = _gaps(errors, rows, best, roots)
         if standardise_over is None and gaps.max() < 1e-100:
             roots *= _LIFT

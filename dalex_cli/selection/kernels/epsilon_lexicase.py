@@ -1,14 +1,13 @@
-"""Lexicase on lists of survivors, for the variants in which more than the best pass a case."""
+"""Epsilon-lexicase on lists of survivors. With epsilons of 0 it is lexicase with a support."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.intrinsics import lesser
 from dalex_cli.selection.kernels.medians import deviation_of_sorted
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
 from dalex_cli.selection.kernels.rows import Floats, Indices
-from dalex_cli.selection.population import LARGEST
+from dalex_cli.selection.population import MAX_FLOAT
 
 
 @compiled()
@@ -28,6 +27,7 @@ def keep_near_best(
         count = groups
         for rank in range(cases):
             state, case = shuffle_next(state, order, rank)
+            # Limit: the best survivor's error plus epsilon.
             errors = columns[case]
             survivors = alive[:count] if rank else everyone
             limit = np.nan if rank else opening_limits[case]
@@ -38,6 +38,7 @@ def keep_near_best(
                     limit = _limit(errors, survivors, epsilons[case])
             if rank == 0:
                 opening_limits[case] = limit
+            # Filter.
             count = 0
             for slot in range(len(survivors)):
                 group = alive[np.uintp(count)] = survivors[slot]
@@ -55,7 +56,7 @@ def _limit(errors: Floats, survivors: Indices, epsilon: float) -> float:
     for slot in range(len(survivors)):
         error = errors[np.uintp(survivors[slot])]
         best = lesser(best, error if error > -np.inf else np.inf)
-    return max(best, min(best + epsilon, LARGEST))
+    return max(best, min(best + epsilon, MAX_FLOAT))
 
 
 @compiled()
@@ -70,37 +71,3 @@ def _deviation(errors: Floats, survivors: Indices, sizes: Indices) -> float:
         members -= sizes[group]
     values.sort()
     return deviation_of_sorted(values)
-
-
-@compiled()
-def keep_below(
-    errors: NDArray,
-    support: NDArray[np.bool_] | None,
-    rows: Indices,
-    sizes: Indices,
-    threshold: float,
-    n: int,
-    state: State,
-) -> Indices:
-    """(n,) positions in `rows`, by lexicase against a threshold. Reads only the cases it meets."""
-    order, everyone = np.arange(errors.shape[1]), np.arange(len(rows))
-    alive = np.empty_like(everyone)
-    winners = np.empty(n, np.intp)
-    for event in range(n):
-        count = len(rows)
-        for slot in range(count):
-            alive[slot] = slot
-        for rank in range(len(order)):
-            if count == 0 or (count == 1 and sizes[alive[0]] == 1):  # clones may yet all fail
-                break
-            state, case = shuffle_next(state, order, rank)
-            before, count = count, 0
-            for slot in range(before):
-                group = alive[count] = alive[slot]
-                undefined = support is not None and not support[rows[group], case]
-                count += undefined or errors[rows[group], case] < threshold
-        if count:
-            state, winners[event] = pick_by_size(state, alive, count, sizes)
-        else:
-            state, winners[event] = pick_by_size(state, everyone, len(rows), sizes)
-    return winners

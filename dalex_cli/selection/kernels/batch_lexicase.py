@@ -34,10 +34,12 @@ def filter_batches(
         for start in range(0, batches * batch_size, batch_size):
             if count == 1:
                 break
+            # Draw the batch, and take its means.
             stop = min(start + batch_size, cases)
             for rank in range(start, stop):
                 state, _ = shuffle_next(state, order, rank)
             best = _means(columns, defined, order[start:stop], alive[:count], means, counts)
+            # Filter, unless nobody would pass.
             if best >= threshold:
                 break
             if best == np.inf:  # nobody is defined here

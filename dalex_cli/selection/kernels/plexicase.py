@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.rows import Floats, Indices, hash_keys, hash_row, lowest_by_case
-from dalex_cli.selection.population import LARGEST
+from dalex_cli.selection.population import MAX_FLOAT
 
 Mask = NDArray[np.bool_]
 
@@ -31,7 +31,7 @@ def _find_elites(
     limits = lowest_by_case(errors, rows)
     cases = len(limits)
     for case in range(cases):
-        limits[case] = max(limits[case], min(limits[case] + epsilons[case], LARGEST))
+        limits[case] = max(limits[case], min(limits[case] + epsilons[case], MAX_FLOAT))
     elite = np.zeros((len(rows), (cases + 63) // 64 * 64), np.bool_)
     counts, hashes, keys = np.empty_like(rows), np.empty(len(rows), np.uint64), hash_keys(cases)
     for group, row in enumerate(rows):

@@ -45,18 +45,29 @@ class Ranking(NamedTuple):
         return cls(GIVEN, order, scores[order])
 
 
-@compiled()
-def draw_rank(state: State, order: Indices, levels: Floats, rank: int) -> State:
-    """Draw the case and the level at `rank`, those before it being drawn."""
-    state, _ = shuffle_next(state, order, rank)
+class Draws(NamedTuple):
+    """The random state, and how many ranks of the current event it has drawn."""
+
+    state: State
+    ranks: int
+
+
+@compiled(_nrt=False, forceinline=True)
+def draw_rank(ranking: Ranking, rank: int, draws: Draws) -> Draws:
+    """Draw the case and the level at `rank`, unless they are known. Those before it must be."""
+    kind, order, levels = ranking
+    if rank < draws.ranks or kind == GIVEN:
+        return draws
+    state, _ = shuffle_next(draws.state, order, rank)
     state, share = uniform(state)
     levels[rank] = (levels[rank - 1] if rank else 0.0) + math.log(share) / (len(order) - rank)
-    return state
+    return Draws(state, rank + 1)
 
 
-@compiled()
-def score_at(kind: int, level: float, rank: int, cases: int) -> float:
+@compiled(_nrt=False, forceinline=True)
+def score_at(ranking: Ranking, rank: int) -> float:
     """The score of a drawn rank."""
+    kind, level, cases = ranking.kind, ranking.levels[rank], len(ranking.order)
     if kind == NORMAL:
         bits = np.float64(-level).view(np.int64)
         knot = min(max((bits >> _SPARE_BITS) - _FIRST_KNOT, 0), len(_KNOTS) - 2)
@@ -72,10 +83,8 @@ def score_at(kind: int, level: float, rank: int, cases: int) -> float:
 @compiled()
 def finish(state: State, ranking: Ranking, drawn: int) -> Floats:
     """(cases,) the scores of an event of which `drawn` ranks are known, drawing the others."""
-    kind, order, levels = ranking
-    scores = np.empty(len(order))
-    for rank in range(len(order)):
-        if rank >= drawn:
-            state = draw_rank(state, order, levels, rank)
-        scores[order[rank]] = score_at(kind, levels[rank], rank, len(order))
+    scores, draws = np.empty(len(ranking.order)), Draws(state, drawn)
+    for rank in range(len(scores)):
+        draws = draw_rank(ranking, rank, draws)
+        scores[ranking.order[rank]] = score_at(ranking, rank)
     return scores

@@ -13,10 +13,10 @@ from decimal import Context, Decimal, localcontext
 import numpy as np
 from numpy.typing import NDArray
 
+from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.grouping import Groups
 from dalex_cli.selection.kernels.rows import Indices
 from dalex_cli.selection.population import Population
-from dalex_cli.selection.routes.events import Events
 
 Series = dict[int, int]
 """A coefficient for each score, both in fixed point."""
@@ -29,45 +29,46 @@ _ROOT_NOISE = 2**64
 """Standardised coefficients below this are what rounding the roots leaves of an exact tie."""
 
 
-class Referee:
-    """Decides among groups of one population."""
+class ExactComparison:
+    """Decides the events of one call among the groups of its population."""
 
-    def __init__(self, population: Population, groups: Groups, relaxed: bool):
+    def __init__(self, population: Population, groups: Groups, events: Events, relaxed: bool):
         self.population = population
         self.groups = groups
         self.relaxed = relaxed
+        self._events = events
         self._moments: dict[int, tuple[int, int]] = {}
 
-    def decide(self, contenders: Indices, scores: NDArray, events: Events) -> int:
+    def decide(self, contenders: Indices, scores: NDArray) -> int:
         """The winner of one event with these (cases,) scores."""
-        return self._draw(self._tied_best(contenders, scores, events.pressure), 1, events)[0]
+        return self._draw(self._tied_best(contenders, scores), 1)[0]
 
-    def decide_unweighted(self, contenders: Indices, events: Events) -> Indices:
+    def decide_unweighted(self, contenders: Indices) -> Indices:
         """The winners at pressure 0, where all events are alike."""
         if len(contenders) > 1:
-            contenders = self._tied_best(contenders, np.zeros(self.population.cases), 0)
-        return self._draw(contenders, events.count, events)
+            contenders = self._tied_best(contenders, np.zeros(self.population.cases))
+        return self._draw(contenders, self._events.count)
 
-    def decide_all(self, events: Events) -> Indices:
+    def decide_all(self) -> Indices:
         """The winners with no help from floating point."""
-        everyone = np.arange(len(self.groups.sizes))
+        events, everyone = self._events, np.arange(len(self.groups.sizes))
         if events.pressure == 0:
-            return self.decide_unweighted(everyone, events)
+            return self.decide_unweighted(everyone)
         winners = np.empty(events.count, dtype=np.intp)
         for event in range(events.count):
             [scores] = events.scores(slice(event, event + 1), self.population.cases)
-            winners[event] = self.decide(everyone, scores, events)
+            winners[event] = self.decide(everyone, scores)
         return winners
 
-    def _draw(self, tied: Indices, count: int, events: Events) -> Indices:
-        return events.rng.choice(tied.repeat(self.groups.sizes[tied]), count)
+    def _draw(self, tied: Indices, count: int) -> Indices:
+        return self._events.rng.choice(tied.repeat(self.groups.sizes[tied]), count)
 
-    def _tied_best(self, contenders: Indices, scores: NDArray, pressure: float) -> Indices:
+    def _tied_best(self, contenders: Indices, scores: NDArray) -> Indices:
         exponents = [_fixed(score) for score in scores.tolist()]
         tied = [contenders[0]]
         for group in contenders[1:]:
-            rows = self.groups.leaders[group], self.groups.leaders[tied[0]]
-            sign = _sign(self._difference(*rows, exponents), pressure)
+            rows = self.groups.representatives[group], self.groups.representatives[tied[0]]
+            sign = _sign(self._difference(*rows, exponents), self._events.pressure)
             if sign <= 0:
                 tied = [group] if sign else [*tied, group]
         return np.array(tied)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from dalex_cli.selection.routes.ranking import NORMAL, Ranking, finish, score_at
+from dalex_cli.selection.exact.ranking import NORMAL, Ranking, finish, score_at
 from dalex_cli.selection.scores import draw_scores
 
 
@@ -18,7 +18,8 @@ def test_single_precision_normal_scores_are_independent_draws():
 
 def test_the_table_of_normal_scores_follows_the_true_curve():
     levels = -np.sort(2 ** np.random.default_rng(0).uniform(-90, 5.9, 5000))
-    scores = np.array([score_at(NORMAL, level, 0, 1) for level in levels])
+    ranking = Ranking(NORMAL, np.arange(len(levels)), levels)
+    scores = np.array([score_at(ranking, rank) for rank in ranking.order])
     assert scores == pytest.approx(special.ndtri_exp(levels), abs=2e-6)
     assert (np.diff(scores) < 0).all()
 

@@ -1,0 +1,59 @@
+"""Which method serves a call."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from dalex_cli.selection.exact import early_stopping, product, quotients
+from dalex_cli.selection.exact.comparison import ExactComparison
+from dalex_cli.selection.exact.events import Events
+from dalex_cli.selection.exact.sums import Sums
+from dalex_cli.selection.grouping import (
+    Groups,
+    group_clones,
+    groups_worth_making,
+    without_dominated,
+)
+from dalex_cli.selection.kernels.rows import Indices
+from dalex_cli.selection.population import Population
+from dalex_cli.selection.scores import HALF_WIDTH
+
+
+def find_winners(population: Population, events: Events, *, relaxed: bool) -> Indices:
+    """(events,) individuals. The population's errors must be finite."""
+    if population.support is None:
+        everyone = group_clones(population)
+        groups = without_dominated(everyone, population.floats(), events.count)
+        exact = ExactComparison(population, groups, events, relaxed)
+        winners = _lowest_sums(everyone, events, exact)
+    else:
+        groups = groups_worth_making(population, events.count)
+        exact = ExactComparison(population, groups, events, relaxed)
+        winners = quotients.find_winners(events, exact)
+    return groups.draw_members(winners, events.rng)
+
+
+def _lowest_sums(everyone: Groups, events: Events, exact: ExactComparison) -> Indices:
+    errors, rows = exact.population.floats(), exact.groups.representatives
+    if len(rows) == 1:
+        return np.zeros(events.count, dtype=np.intp)
+    sums = Sums.of(errors, rows, standardise_over=everyone if exact.relaxed else None)
+    if sums is None:
+        return exact.decide_all()
+    if events.pressure == 0:
+        return exact.decide_unweighted(product.lowest_means(sums))
+    method = early_stopping if _stopping_is_faster(events, len(rows), len(sums.best)) else product
+    return method.find_winners(sums, events, exact)
+
+
+def _stopping_is_faster(events: Events, groups: int, cases: int) -> bool:
+    """Compares rough nanoseconds an event, as fitted to real populations."""
+    # An event stops about where all the cases left weigh less than the first.
+    descent = math.log(cases + 1) / events.pressure
+    if events.distribution == "normal":
+        top = NormalDist().inv_cdf(1 - 1 / (cases + 1))
+        share = NormalDist().cdf(descent - top)
+    else:
+        share = min(1, descent / (2 * HALF_WIDTH))
+    return (1 + share * cases) * (60 + 1.5 * groups) < 200 + cases * (10 + groups / 40)

@@ -1,0 +1,139 @@
+"""Every method finds the winners of real arithmetic."""
+
+import numpy as np
+import pytest
+
+from dalex_cli.selection import DALex, TextbookDALex
+from dalex_cli.selection.exact import choice, quotients
+from dalex_cli.selection.exact.comparison import ExactComparison
+from dalex_cli.selection.scores import DISTRIBUTIONS
+from tests.selection.reference import assert_same_distribution, dalex_winners, small_population
+
+
+@pytest.fixture(params=["heaviest-first", "product"])
+def method(request, monkeypatch):
+    """Forces early stopping or the product; and with a support, the screen that is like it."""
+    early = request.param == "heaviest-first"
+    monkeypatch.setattr(choice, "_stopping_is_faster", lambda *_: early)
+    monkeypatch.setattr(quotients, "FEW_EVENTS", np.inf if early else 0)
+
+
+def hard_matrices(rng, cases):
+    shape = (7, cases)
+    relatives = np.where(rng.random(shape) < 0.2, rng.integers(3, size=shape), 1.0)
+    yield relatives
+    yield np.where(rng.random(shape) < 0.15, 1e5, relatives)
+    yield np.where(rng.random(shape) < 0.3, 1e308, relatives)
+    yield rng.random(cases) * (1 + 2.0**-52 * rng.integers(3, size=shape))
+    yield rng.choice([-1, 1], shape) * 10.0 ** rng.integers(-300, 308, shape) * relatives
+    yield rng.choice([-1.7e308, -1, 0, 1, 1.7e308], shape)
+    yield rng.choice([-1.7e308, 0, 5e-324, 1e-323, 1.7e308], shape)
+    yield rng.choice([0, 5e-324, 1e-323], shape)
+    yield np.array([rng.permutation(np.arange(cases) / 10) for _ in range(7)])
+    yield -(rng.random(shape) < 0.5).astype(np.int8)
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("partial", [False, True], ids=["whole", "support"])
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize("pressure", [0, 1e-18, 0.5, 3, 20, 200])
+def test_winners_are_those_of_arbitrary_precision(pressure, relaxed, partial):
+    rng = np.random.default_rng([int(pressure), relaxed, partial])
+    selector = DALex(pressure=pressure, relaxed=relaxed)
+    for errors in hard_matrices(rng, cases=6):
+        support = rng.random(errors.shape) < 0.6 if partial else None
+        scores = selector.draw_scores(4, 6, rng=rng)
+        scores[0] = scores[0].round()  # cases of equal weight
+        expected = dalex_winners(errors, scores, pressure, relaxed=relaxed, support=support)
+        found = selector.decide(errors, scores, rng=0, support=support)
+        assert all(map(set.__contains__, expected, found)), (errors, found, expected)
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize(("pressure", "bits"), [(3, 1500), (20, 2000), (200, 6000)])
+def test_stopping_early_among_sparse_rules_loses_nothing(pressure, bits, relaxed):
+    rng = np.random.default_rng(pressure)
+    support = (rng.random(150) < 0.3) & (rng.random((8, 150)) < 0.8)
+    support[:3] = rng.random((3, 150)) < 0.03
+    errors = -(support & (rng.random(150) < 0.7)).astype(np.int8)
+    selector = DALex(pressure=pressure, relaxed=relaxed)
+    scores = selector.draw_scores(8, 150, rng=rng)
+    expected = dalex_winners(errors, scores, pressure, relaxed=relaxed, support=support, bits=bits)
+    found = selector.decide(errors, scores, rng=0, support=support)
+    assert all(map(set.__contains__, expected, found))
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize("pressure", [1e300, np.inf])
+def test_at_infinity_the_winner_is_first_in_dictionary_order(pressure, relaxed):
+    rng = np.random.default_rng(1)
+    for errors in hard_matrices(rng, cases=12):
+        scores = rng.normal(size=(10, 12))
+        found = DALex(pressure=pressure, relaxed=relaxed).decide(errors, scores, rng=0)
+        for winner, order in zip(found, np.argsort(-scores), strict=True):
+            assert errors[winner, order].tolist() == min(errors[:, order].tolist())
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+def test_with_a_support_infinity_is_the_limit_of_the_formula(relaxed):
+    rng = np.random.default_rng(2)
+    for seed in range(5):
+        errors, support = small_population(seed)
+        scores = np.array([rng.permutation([0, 0.1, 0.3, 0.7]) for _ in range(8)])
+        expected = dalex_winners(errors, scores, 1000, relaxed=relaxed, support=support, bits=6000)
+        selector = DALex(pressure=np.inf, relaxed=relaxed)
+        found = selector.decide(errors, scores, rng=0, support=support)
+        assert all(map(set.__contains__, expected, found))
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize("pressure", [3, 200])
+def test_huge_outliers_do_not_send_events_to_the_exact_comparison(pressure, relaxed, monkeypatch):
+    monkeypatch.delattr(ExactComparison, "decide")
+    errors = np.random.default_rng(0).random((20, 30))
+    errors[:3] = [[1e308], [1e300], [np.inf]]
+    assert DALex(pressure=pressure, relaxed=relaxed).select(errors, 200, rng=0).min() >= 3
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("pressure", [3, 200, np.inf])
+def test_nor_do_tiny_errors_or_huge_ones_with_a_support(pressure, monkeypatch):
+    monkeypatch.delattr(ExactComparison, "decide")
+    rng = np.random.default_rng(0)
+    errors, selector = rng.random((20, 200)), DALex(pressure=pressure)
+    scores = selector.draw_scores(30, 200, rng=rng)
+    expected = selector.decide(errors, scores)
+    assert np.array_equal(selector.decide(errors * 2.0**-990, scores), expected)
+    errors[range(20), range(20)] = 1e308
+    found = selector.decide(errors, scores, support=np.ones(errors.shape))
+    assert np.array_equal(found, selector.decide(errors, scores))
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+@pytest.mark.parametrize("partial", [False, True], ids=["whole", "support"])
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+def test_at_pressure_3_the_distribution_is_the_formulas(distribution, relaxed, partial):
+    rng = np.random.default_rng(3)
+    errors = (rng.random((8, 30)) * rng.uniform(1, 9, 30))[[0, 0, 0, 1, 2, 3, 4, 5, 6, 7]]
+    support = rng.random(errors.shape) < 0.8 if partial else np.ones(errors.shape, bool)
+    values = errors * support
+    if relaxed:
+        values = (values - values.mean(axis=0)) / values.std(axis=0)
+    draws = 6000
+    scores = {
+        "normal": rng.normal(size=(draws, 30)),
+        "uniform": rng.uniform(-(3**0.5), 3**0.5, (draws, 30)),
+        "range": rng.random((draws, 30)).argsort() / np.arange(30).std(),
+    }[distribution]
+    means = (np.exp(3 * scores) @ values.T) / (np.exp(3 * scores) @ support.T)
+    expected = (means + 1e-12 * rng.random(means.shape)).argmin(axis=1)  # shares between clones
+
+    options = {"pressure": 3, "distribution": distribution, "relaxed": relaxed}
+    for selector in DALex(**options), TextbookDALex(**options):
+        found = selector.select(errors, draws, rng=4, support=support if partial else None)
+        assert_same_distribution(found, expected)

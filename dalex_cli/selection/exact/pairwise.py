@@ -212,7 +212,7 @@ def _compare_products(a: _Bounded, b: _Bounded, c: _Bounded, d: _Bounded, pressu
         lead, blur = abs(upper + lower), (abs(upper) + abs(lower)) * 2.0**-50
         if upper + lower < 0:
             first, first_error, second, second_error = second, second_error, first, first_error
-        if blur:
+        if upper or lower:
             least = math.exp(-pressure * (lead + blur) / 2)
             most = math.exp(-pressure * (lead - blur) / 2)
             farthest = (abs(second) + second_error) * most * most

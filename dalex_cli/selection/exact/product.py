@@ -56,7 +56,10 @@ def lowest_means(sums: Sums) -> Indices:
 def _weights(scores: NDArray, pressure: float) -> Singles:
     exponents = scores - scores.max(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
-        exponents *= min(pressure, float(np.finfo(scores.dtype).max))
+        if pressure > float(np.finfo(scores.dtype).max):  # as good as infinite, and 0 x inf is NaN
+            exponents[exponents < 0] = -np.inf
+        else:
+            exponents *= pressure
     np.maximum(exponents, math.log(_MIN_FACTOR), out=exponents)
     weights = exponents.astype(np.float32, copy=False)
     return np.exp(weights, out=weights)

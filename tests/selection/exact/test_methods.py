@@ -1,5 +1,6 @@
 """Every method finds the winners of real arithmetic."""
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -137,3 +138,19 @@ def test_at_pressure_3_the_distribution_is_the_formulas(distribution, relaxed, p
     for selector in DALex(**options), TextbookDALex(**options):
         found = selector.select(errors, draws, rng=4, support=support if partial else None)
         assert_same_distribution(found, expected)
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("partial", [False, True], ids=["whole", "support"])
+@pytest.mark.parametrize("pressure", [1.7e308, np.inf])
+def test_subnormal_scores_still_count_at_the_highest_pressures(pressure, partial):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        errors = rng.integers(9, size=(5, 4)) + rng.random((5, 4))
+        support = rng.random(errors.shape) < 0.6 if partial else None
+        scores = np.array([rng.permutation([0, 1, 3, 7]) for _ in range(10)]) * 2.0**-1028
+        # 2**1036 stands for infinity: it makes each weight under 1e-100 of the one before.
+        finite = min(mpmath.mpf(pressure), mpmath.ldexp(1, 1036))
+        expected = dalex_winners(errors, scores, finite, support=support, bits=5000)
+        found = DALex(pressure=pressure).decide(errors, scores, rng=0, support=support)
+        assert all(map(set.__contains__, expected, found))

@@ -54,8 +54,18 @@ def as_generator(rng: Seed) -> np.random.Generator:
 
 def as_matrix(name: str, values: ArrayLike) -> NDArray:
     """`values` as a two-dimensional array of a real or bool dtype, copied only if need be."""
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
-        raise TypeError(f"{name} has masked entries; pass the mask's inverse as support")
+    matrix, masked = split_mask(name, values)
+    if masked is not None:
+        row, column = np.argwhere(masked)[0]
+        raise TypeError(
+            f"{name} has masked entries, the first in row {row}, column {column}; "
+            "give them values, as with numpy.ma.filled"
+        )
+    return matrix
+
+
+def split_mask(name: str, values: ArrayLike) -> tuple[NDArray, NDArray[np.bool_] | None]:
+    """Like `as_matrix`, but also which entries are masked, if any: NumPy would just unmask them."""
     try:
         matrix = np.asarray(values)
     except ValueError:
@@ -72,4 +82,17 @@ def as_matrix(name: str, values: ArrayLike) -> NDArray:
     if matrix.ndim != 2:
         problem = "is empty and must have" if matrix.size == 0 else "must have"
         raise ValueError(f"{name} {problem} 2 dimensions, got shape {matrix.shape}")
-    return matrix
+    masked = _masked_entries(values, matrix.shape)
+    return matrix, masked if masked is not None and masked.any() else None
+
+
+def _masked_entries(values: object, shape: tuple[int, ...]) -> NDArray[np.bool_] | None:
+    """From a masked array, or from sequences that hold masked rows or numbers."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.getmaskarray(values)
+    if not isinstance(values, Sequence) or isinstance(values, memoryview):
+        return None
+    if not any(issubclass(kind, np.ma.MaskedArray | Sequence) for kind in set(map(type, values))):
+        return None
+    masks = (_masked_entries(item, shape[1:]) for item in values)
+    return np.array([np.zeros(shape[1:], bool) if mask is None else mask for mask in masks])

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from dalex_cli.selection.arguments import as_generator
+from dalex_cli.selection.arguments import as_generator, as_matrix
 from dalex_cli.selection.contract import Seed, Selector
 
 
@@ -28,7 +28,8 @@ class _Operator:
             if not individual.fitness.valid:
                 raise ValueError(f"individuals must be evaluated, but number {position} is not")
         # DEAP maximises the values times their weights.
-        errors = -np.array([individual.fitness.wvalues for individual in individuals], dtype=float)
+        values = [individual.fitness.wvalues for individual in individuals]
+        errors = -as_matrix("fitness", values).astype(float)
         rng = self.rng or np.random.default_rng(random.getrandbits(64))
         return [individuals[parent] for parent in self.selector.select(errors, k, rng=rng)]
 

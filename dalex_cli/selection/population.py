@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dalex_cli.selection.arguments import as_matrix
+from dalex_cli.selection.arguments import as_matrix, split_mask
 
 MAX_FLOAT = float(np.finfo(np.float64).max)
 
@@ -80,10 +80,16 @@ def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Popu
     """Check a caller's arrays, which are never modified."""
     from dalex_cli.selection.kernels.rows import all_finite
 
-    matrix = as_matrix("errors", errors)
+    matrix, masked = split_mask("errors", errors)
     if matrix.size == 0:
         raise ValueError(f"errors is empty: need an individual and a case, got {matrix.shape}")
     mask = None if support is None else _read_support(support, matrix.shape)
+    if masked is not None and (counted := masked if mask is None else masked & mask).any():
+        row, case = np.argwhere(counted)[0]
+        raise TypeError(
+            f"errors has masked entries, the first that counts in row {row}, case {case}; "
+            "give them values, or pass a support that is false wherever errors is masked"
+        )
     eligible = np.arange(len(matrix)) if mask is None else np.nonzero(mask.any(axis=1))[0]
     if matrix.dtype == np.int8:
         return Population(np.ascontiguousarray(matrix), mask, eligible, finite=True)

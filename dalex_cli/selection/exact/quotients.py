@@ -162,10 +162,10 @@ def _drop_beaten(
     for slot in range(count):
         doubt = tolerance * sums[slot, _SIZE] + tail * largest * (1 + tolerance) + UNDERFLOW
         least, most = sums[slot, _DIVIDEND] - doubt, sums[slot, _DIVIDEND] + doubt
-        least_divisor = max(0.0, sums[slot, _DIVISOR] * (1 - tolerance) - UNDERFLOW)
-        most_divisor = (sums[slot, _DIVISOR] + tail) * (1 + tolerance)
-        sums[slot, _LOWER_BOUND] = least / (most_divisor if least > 0 else least_divisor)
-        greatest = most / (most_divisor if most < 0 else least_divisor)
+        min_divisor = max(0.0, sums[slot, _DIVISOR] * (1 - tolerance) - UNDERFLOW)
+        max_divisor = (sums[slot, _DIVISOR] + tail) * (1 + tolerance)
+        sums[slot, _LOWER_BOUND] = least / (max_divisor if least > 0 else min_divisor)
+        greatest = most / (max_divisor if most < 0 else min_divisor)
         if greatest < best:
             best = greatest
     kept = 0

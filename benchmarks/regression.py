@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import print_ratio
 from dalex_cli.data.tables.datasets import Dataset
+from dalex_cli.domains import Search
 from dalex_cli.domains.regression import SymbolicRegressor
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.problems import BUILT_IN
@@ -80,11 +81,13 @@ def speed_up(name: str, dataset: Dataset) -> float:
 
 def print_memory(name: str, dataset: Dataset) -> None:
     train = split_dataset(dataset, SETTINGS, seed=0).train
-    evolution = set_up(SETTINGS, dataset, train, DALEX, seed=0)
+    evolution = set_up(
+        SETTINGS, dataset, train, Search(DALEX, SETTINGS, steps=SETTINGS.generations), seed=0
+    )
     first = evolution.language.grow(SETTINGS.population, np.random.default_rng(1))
     print(f"Memory of a DALex run on {name}")
     tracemalloc.start()
-    for generation in evolution.run(first, range(SETTINGS.generations)):
+    for generation in evolution.run(first):
         if generation.number % 100 == 99:
             print(
                 f"  generations {generation.number - 99:>3} to {generation.number}: "

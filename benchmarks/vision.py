@@ -11,6 +11,7 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks.timing import fastest, print_ratio
+from dalex_cli.domains import Search
 from dalex_cli.domains.contract import Problem, Seeds, Trial
 from dalex_cli.domains.vision.choosing import choose_child
 from dalex_cli.domains.vision.devices import claimed_device
@@ -59,7 +60,9 @@ def compare(
         def select(seed: int) -> OnDemandChoice:
             rng = np.random.default_rng(seed)
             crops = lineage.training_crops(rng)
-            return choose_child(selector, lineage.children, crops, chosen, rng)
+            return choose_child(
+                Search(selector, chosen, steps=1), lineage.children, crops, chosen, rng
+            )
 
         return select
 
@@ -89,7 +92,7 @@ def main() -> None:
     with claimed_device(settings) as device:
         lineage = Lineage(trial, device)
         # The last generation is the hard one: its learning rate is least, so children agree most.
-        history = [lineage.advance(generation) for generation in range(1, GENERATIONS + 1)]
+        history = [lineage.advance() for _ in lineage.search]
         print(
             f"{problem.name}, {images:,} images, {settings.population} children after "
             f"{GENERATIONS} generations (test accuracy {history[-1]['test_accuracy']:.1%})"

@@ -32,6 +32,8 @@ class Metric:
     label: str
     kind: Literal["success", "number", "text"] = "number"
     better: Literal["higher", "lower"] | None = None
+    is_size: bool = False
+    """Whether this is the size of what a run found, against which a report plots its quality."""
 
 
 @dataclass(frozen=True, kw_only=True)

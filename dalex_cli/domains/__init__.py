@@ -1,9 +1,26 @@
-"""The experiments. Each folder is a domain, and its `domain.py` defines `DOMAIN`."""
+"""The experiments. Each folder is a domain, and its `domain.py` defines `DOMAIN`.
+
+The exported names are what a domain of one's own is built from.
+"""
 
 import importlib
 import pkgutil
 
-from dalex_cli.domains.contract import Domain
+from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, ProblemEntry, Trial
+from dalex_cli.domains.search import Search
+from dalex_cli.domains.settings import DownsamplingSettings, Settings
+
+__all__ = [
+    "Domain",
+    "DownsamplingSettings",
+    "Metric",
+    "Outcome",
+    "Problem",
+    "ProblemEntry",
+    "Search",
+    "Settings",
+    "Trial",
+]
 
 
 def domain_names() -> list[str]:

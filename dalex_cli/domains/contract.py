@@ -1,15 +1,16 @@
 """What a domain declares, is given and returns. The runner knows domains through this alone."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict
 
-from dalex_cli.errors import first_fault
+from dalex_cli.domains.settings import Settings
+from dalex_cli.errors import InputError, suggestion
+from dalex_cli.files.checksums import checksum
 from dalex_cli.run_values import Cell, Fidelity, Metric, Row, Seeds
 from dalex_cli.selection import Selector
 
@@ -26,41 +27,6 @@ __all__ = [
     "Settings",
     "Trial",
 ]
-
-
-class Settings(BaseModel):
-    """A domain's `settings`: every field has a description, and the paper's value as default."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    incidental: ClassVar[frozenset[str]] = frozenset()
-    """Fields that cannot change a run's outcome, and so stay out of its id."""
-    always_in_id: ClassVar[str] = ""
-    """The fields of the first release. Any other is in a run's id only away from its default."""
-
-    @classmethod
-    def of_estimator(cls, estimator: object, **renamed: str) -> Self:
-        """An estimator's parameters, checked. `renamed` gives the parameter for a setting."""
-        names = {name: renamed.get(name, name) for name in cls.model_fields}
-        try:
-            return cls(**{name: getattr(estimator, own) for name, own in names.items()})
-        except ValidationError as error:
-            path, message = first_fault(error)
-            message = f"{path[0]}: {message}" if path else message
-            raise ValueError(
-                re.sub(r"\w+", lambda word: names.get(word[0], word[0]), message)
-            ) from None
-
-    def deciding(self) -> dict[str, Any]:
-        """What a run's id says of these settings."""
-        changed = {
-            name
-            for name, field in type(self).model_fields.items()
-            if getattr(self, name) != field.get_default(call_default_factory=True)
-        }
-        return self.model_dump(
-            mode="json", include=changed.union(self.always_in_id.split()) - self.incidental
-        )
 
 
 class ProblemEntry(BaseModel):
@@ -108,6 +74,7 @@ class Trial(Generic[SettingsT, DataT]):
     """To be called with the steps done and the most there can be. Calls are cheap."""
     checkpoint: Path | None = None
     """A file in which to keep state for a restart. The runner removes it after success."""
+    run_id: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,38 +91,45 @@ class Outcome:
     """Files to keep, by suffix: `rules.csv` is saved as `runs/<run_id>.rules.csv`."""
     fidelity: tuple[Fidelity, ...] = ()
     """The driving selector against itself, labelled `self`, then each observed one."""
+    evaluations: int | None = None
+    """Of an individual on a case, if they were counted."""
 
 
 class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
     """One kind of experiment. Only `warm_up` and `run` may import slow libraries."""
 
     name: str
-    summary: str
+    summary: str = ""
     revision: int = 1
     """Raised when a change alters what runs can find, so that stored runs are made again."""
-    entry_type: type[EntryT]
+    entry_type: type[EntryT] = ProblemEntry  # type: ignore[assignment]
     settings_type: type[SettingsT]
     problems: Mapping[str, str]
     """Problem names, or patterns in angle brackets, each with a line about it."""
     metrics: tuple[Metric, ...]
     """The first is the one that runs are ranked by."""
-    curves: tuple[Metric, ...]
-    """The history columns worth plotting."""
+    curves: tuple[Metric, ...] = ()
+    """The history columns worth plotting. The first is also drawn over evaluations and time."""
     step: str = "generation"
-    example: str
+    example: str = ""
     """A commented spec that runs as it is, offline and within a minute."""
     selector_defaults: Mapping[str, Mapping[str, Any]] = {}
     """The paper's options for each selector in this domain, where they are not the class's."""
     own_selectors: Mapping[str, type] = {}
     """Selector names that only this domain has."""
-    measures_fidelity: bool = False
+    measures_fidelity: bool = True
 
-    @abstractmethod
     def load(self, entry: EntryT, data_dir: Path, *, fetch: bool) -> Problem[DataT]:
         """Read and check a problem, or raise `InputError`.
 
         Absent public data is downloaded if `fetch` is set; failing that, `MissingDataError`.
+        By default a problem is just one of the names in `problems`, with None as its data.
         """
+        if entry.name not in self.problems:
+            advice = suggestion(entry.name, self.problems)
+            raise InputError(f"unknown problem {entry.name!r}. {advice}")
+        content = checksum(entry.model_dump(mode="json"))
+        return Problem(name=entry.name, data=cast(DataT, None), checksum=content, source="built in")
 
     def check(self, problem: Problem[DataT], settings: SettingsT, selector: Selector) -> None:
         """Raise `InputError` if these cannot run together."""

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-Method = Literal["random", "informed"]
+from dalex_cli.domains.settings import DownsamplingSettings
 
-SURVEYED_SHARE = 0.01
-MIN_SURVEYED = 10
-SURVEY_INTERVAL = 10
+Solvers = Callable[[NDArray[np.intp]], NDArray[np.bool_]]
+"""Says which of all the cases some individuals solve, as individuals x cases."""
+
+_USUAL_SHARE = 0.01
+_USUAL_MINIMUM = 10
 
 
 def sample_size(cases: int, rate: float) -> int:
@@ -26,32 +27,38 @@ class Downsampler:
     and prefers cases that different individuals solve.
     """
 
-    def __init__(self, *, cases: int, rate: float, method: Method, rng: np.random.Generator):
-        self.size = sample_size(cases, rate)
+    def __init__(self, cases: int, settings: DownsamplingSettings, rng: np.random.Generator):
+        self.size = sample_size(cases, settings.downsample)
         self._cases = cases
-        self._method = method
+        self._settings = settings
         self._rng = rng
         self._draws = 0
         self._solvers = np.empty((cases, 0), dtype=bool)
 
-    def draw(
-        self, population: int, solved_by: Callable[[NDArray[np.intp]], NDArray[np.bool_]]
-    ) -> NDArray[np.intp]:
-        """This generation's cases, in ascending order.
-
-        `solved_by(individuals)` says which of all the cases each solves, as individuals x cases.
-        Only informed sampling calls it.
-        """
+    def draw(self, population: int, solved_by: Solvers) -> NDArray[np.intp]:
+        """This generation's cases, in ascending order. Only informed sampling calls `solved_by`."""
         if self.size == self._cases:
             return np.arange(self._cases)
         order = self._rng.permutation(self._cases)
-        if self._method == "informed":
-            if self._draws % SURVEY_INTERVAL == 0:
-                count = min(population, max(MIN_SURVEYED, round(SURVEYED_SHARE * population)))
+        if self._settings.downsample_method == "informed":
+            if self._draws % self._settings.informed_interval == 0:
+                count = self._surveyed(population)
                 self._solvers = solved_by(self._rng.choice(population, count, replace=False)).T
             order = order[_farthest_first(self._solvers[order], self.size)]
         self._draws += 1
         return np.sort(order[: self.size])
+
+    def _surveyed(self, population: int) -> int:
+        if share := self._settings.informed_share:
+            return max(1, round(share * population))
+        return min(population, max(_USUAL_MINIMUM, round(_USUAL_SHARE * population)))
+
+
+def near_best(errors: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """What counts as solved where errors are never 0: within a case's deviation of its best."""
+    with np.errstate(invalid="ignore"):
+        deviations = np.median(np.abs(errors - np.median(errors, axis=0)), axis=0)
+    return errors <= errors.min(axis=0) + np.nan_to_num(deviations, posinf=0.0)
 
 
 def _farthest_first(solvers: NDArray[np.bool_], count: int) -> NDArray[np.intp]:

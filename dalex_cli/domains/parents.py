@@ -1,9 +1,11 @@
 """Calling a selector that may be a user's own, and so may answer anything."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.selection import Selector
+from dalex_cli.selection import Context, Selector
 
 
 def choose_parents(
@@ -13,12 +15,13 @@ def choose_parents(
     *,
     rng: np.random.Generator,
     support: NDArray[np.bool_] | None = None,
+    context: Context | None = None,
 ) -> NDArray[np.intp]:
     """`n` rows of `errors`, checked, since compiled code would follow a wrong index anywhere."""
-    if support is None:
-        parents = np.asarray(selector.select(errors, n, rng=rng))
-    else:
-        parents = np.asarray(selector.select(errors, n, rng=rng, support=support))
+    options: dict[str, Any] = {} if support is None else {"support": support}
+    if context is not None:
+        options["context"] = context
+    parents = np.asarray(selector.select(errors, n, rng=rng, **options))
     method = f"{type(selector).__name__}.select"
     if parents.shape != (n,) or (n and parents.dtype.kind not in "iu"):
         raise ValueError(

@@ -1,24 +1,27 @@
 """Parent selectors: an error matrix in, row indices out."""
 
 from dalex_cli.selection.batch_lexicase import BatchLexicase
-from dalex_cli.selection.contract import Selector
+from dalex_cli.selection.contract import Context, Selector
 from dalex_cli.selection.dalex import DALex
 from dalex_cli.selection.deap_adapter import for_deap
 from dalex_cli.selection.epsilon_lexicase import EpsilonLexicase
 from dalex_cli.selection.lexicase import Lexicase
 from dalex_cli.selection.on_demand import OnDemandChoice, select_on_demand
 from dalex_cli.selection.plexicase import Plexicase
+from dalex_cli.selection.random_choice import Random
 from dalex_cli.selection.roulette import Roulette
 from dalex_cli.selection.textbook_dalex import TextbookDALex
 from dalex_cli.selection.tournament import Tournament
 
 __all__ = [
     "BatchLexicase",
+    "Context",
     "DALex",
     "EpsilonLexicase",
     "Lexicase",
     "OnDemandChoice",
     "Plexicase",
+    "Random",
     "Roulette",
     "Selector",
     "TextbookDALex",

@@ -1,11 +1,29 @@
 """The one contract that every selector keeps."""
 
+import inspect
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Seed = int | np.random.Generator | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """Where a run stands. A selector is given one if its `select` has a `context` parameter."""
+
+    step: int
+    """The generation or iteration, from 0."""
+    progress: float
+    """The share of the budget that is spent, from 0 to 1."""
+    cases: NDArray[np.intp]
+    """For each column of the errors, an id that stays with that case through the run."""
+    sizes: NDArray | None = None
+    """Each individual's size, in domains where they differ."""
+    run_id: str | None = None
+    """None in an estimator."""
 
 
 class Selector(Protocol):
@@ -33,3 +51,11 @@ def check_selector(selector: object) -> None:
         raise ValueError(
             f"selector must be an object with a select method, such as DALex(), got {selector!r}"
         )
+
+
+def takes_context(selector: Selector) -> bool:
+    """Whether `selector` asks for a `Context`."""
+    try:
+        return "context" in inspect.signature(selector.select).parameters
+    except ValueError:  # a compiled method may not tell
+        return False

@@ -11,6 +11,8 @@ from pydantic import BaseModel, ConfigDict
 from dalex_cli.run_values import Fidelity, Metric, Row, Seeds
 
 FORMAT = 1
+TIMED_OUT = "passed the time limit"
+"""How the error of such a run starts."""
 
 
 class _Stored(BaseModel):
@@ -80,10 +82,21 @@ class RunRecord(_Stored):
     error: str | None = None
     seconds: float
     selection_seconds: float | None = None
+    evaluations: int | None = None
     metrics: Row = {}
     fidelity: tuple[Fidelity, ...] = ()
     files: dict[str, str] = {}
     """The SHA-256 of each other file of the run, by suffix, so that damage shows."""
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether the run was stopped at the spec's `time_limit`."""
+        return (self.error or "").startswith(TIMED_OUT)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the same seed gives the same run, as it does unless the clock ends it."""
+        return self.settings.get("max_seconds") is None
 
     @property
     def release(self) -> str:

@@ -15,6 +15,7 @@ from dalex_cli.store.records import Manifest, RunKey, RunRecord
 
 _KEY_COLUMNS = ("run_id", "domain", "problem", "selector", "replicate", "seed")
 _STATUS_COLUMNS = ("status", "seconds", "selection_seconds")
+_LAST_COLUMNS = ("evaluations", "timed_out", "repeatable")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Results:
         swept = (name for key in self.manifest.runs for name in key.swept)
         headings = [self.swept_column(name) for name in dict.fromkeys(swept)]
         metrics = [metric.name for metric in self.manifest.metrics]
-        return (*_KEY_COLUMNS, *_STATUS_COLUMNS, *headings, *metrics)
+        later = [name for name in _LAST_COLUMNS if name not in (*headings, *metrics)]
+        return (*_KEY_COLUMNS, *_STATUS_COLUMNS, *headings, *metrics, *later)
 
     def swept_column(self, setting: str) -> str:
         """A swept setting's column: its name, unless a metric has that, as `generations` may."""
@@ -64,6 +66,7 @@ class Results:
 
     def _row(self, key: RunKey, record: RunRecord) -> Row:
         cells = {
+            **{name: getattr(record, name) for name in _LAST_COLUMNS},
             **record.metrics,
             **{self.swept_column(name): _cell(value) for name, value in key.swept.items()},
             **{name: getattr(record, name) for name in (*_KEY_COLUMNS, *_STATUS_COLUMNS)},

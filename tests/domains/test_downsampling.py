@@ -3,11 +3,16 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import chisquare
 
+from dalex_cli.domains import DownsamplingSettings
 from dalex_cli.domains.downsampling import Downsampler, sample_size
 
 
 def sampler(cases, rate, method, seed=0):
-    return Downsampler(cases=cases, rate=rate, method=method, rng=np.random.default_rng(seed))
+    return Downsampler(
+        cases,
+        DownsamplingSettings(downsample=rate, downsample_method=method),
+        np.random.default_rng(seed),
+    )
 
 
 def never_asked(individuals):

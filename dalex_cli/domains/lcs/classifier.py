@@ -17,6 +17,7 @@ from dalex_cli.domains.lcs.matching import STRENGTH
 from dalex_cli.domains.lcs.rules import UNDECIDED, elect
 from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_takes_support
 from dalex_cli.domains.lcs.settings import LearningSettings, check_size
+from dalex_cli.domains.search import Search
 from dalex_cli.selection import Selector, Tournament
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ class LCSClassifier(ClassifierMixin, BaseEstimator):
             classes=len(classes),
             categorical=self._categorical_columns(),
             settings=settings,
-            selector=selector,
+            search=Search(selector, settings, steps=settings.iterations),
             rng=rng,
             selection_rng=selection_rng,
         )

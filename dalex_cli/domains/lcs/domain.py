@@ -27,7 +27,7 @@ settings:
 
 _TEST_ACCURACY = Metric(name="test_accuracy", label="Test accuracy", better="higher")
 _TRAIN_ACCURACY = Metric(name="train_accuracy", label="Training accuracy", better="higher")
-_RULES = Metric(name="rules", label="Distinct rules", better="lower")
+_RULES = Metric(name="rules", label="Distinct rules", better="lower", is_size=True)
 
 
 class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):

@@ -3,13 +3,14 @@
 import numpy as np
 
 from dalex_cli.data.tables.datasets import Dataset
-from dalex_cli.domains.contract import Outcome, Row, Trial
+from dalex_cli.domains.contract import Outcome, Trial
 from dalex_cli.domains.lcs.cases import encode_cases
 from dalex_cli.domains.lcs.describing import describe_rules
 from dalex_cli.domains.lcs.learner import Learner
 from dalex_cli.domains.lcs.problems import split_rows
 from dalex_cli.domains.lcs.rules import UNDECIDED, RuleSet, elect
 from dalex_cli.domains.lcs.settings import LCSSettings
+from dalex_cli.domains.search import Search
 from dalex_cli.files.writing import csv_bytes
 
 
@@ -17,27 +18,26 @@ def run_trial(trial: Trial[LCSSettings, Dataset]) -> Outcome:
     """Learn from the training rows. A row that the rules leave undecided counts as wrong."""
     data, settings = trial.problem.data, trial.settings
     train, test = split_rows(len(data.target), settings.split, trial.seeds.data)
+    search = Search.of(trial)
     learner = Learner(
         data.features[train],
         data.target[train],
         classes=len(data.classes),
         categorical=data.categories.keys(),
         settings=settings,
-        selector=trial.selector,
+        search=search,
         rng=np.random.default_rng(trial.seeds.population),
         selection_rng=np.random.default_rng(trial.seeds.search),
     )
     test_cases = encode_cases(data.features[test], learner.attributes)
 
-    history: list[Row] = []
-    while learner.iteration < settings.iterations:
-        stop = min(learner.iteration + settings.evaluation_interval, settings.iterations)
-        learner.learn_until(stop, lambda done: trial.progress(done, settings.iterations))
+    while True:
+        learner.learn_until(learner.iteration + settings.evaluation_interval)
         rule_set = learner.rule_set()
         on_train, on_test = elect(rule_set.votes(learner.cases)), elect(rule_set.votes(test_cases))
-        history.append(
+        row = search.record(
             {
-                "iteration": stop,
+                "iteration": learner.iteration,
                 "test_accuracy": float(np.mean(on_test == data.target[test])),
                 "train_accuracy": float(np.mean(on_train == data.target[train])),
                 "rules": len(rule_set.rules),
@@ -45,12 +45,10 @@ def run_trial(trial: Trial[LCSSettings, Dataset]) -> Outcome:
                 "specified": rule_set.mean_specified(),
             }
         )
-    return Outcome(
-        metrics={name: history[-1][name] for name in ("test_accuracy", "train_accuracy", "rules")},
-        history=history,
-        selection_seconds=learner.selection_seconds,
-        artifacts={"rules.csv": _rules_csv(rule_set, data)},
-    )
+        if learner.finished:
+            break
+    metrics = {name: row[name] for name in ("test_accuracy", "train_accuracy", "rules")}
+    return search.outcome(metrics, {"rules.csv": _rules_csv(rule_set, data)})
 
 
 def _rules_csv(rule_set: RuleSet, data: Dataset) -> bytes:

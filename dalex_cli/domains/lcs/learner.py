@@ -1,20 +1,21 @@
 """A classifier system in training."""
 
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.domains.lcs.cases import encode_cases, find_attributes
-from dalex_cli.domains.lcs.loop import State, evolve
+from dalex_cli.domains.lcs.loop import ALLOWANCE, ITERATIONS, State, evolve
 from dalex_cli.domains.lcs.population import LIVE, Parameters, empty_population
 from dalex_cli.domains.lcs.rules import RuleSet
 from dalex_cli.domains.lcs.selecting import ParentChooser
 from dalex_cli.domains.lcs.settings import LearningSettings
-from dalex_cli.selection import Selector
+from dalex_cli.domains.search import Search
 
-_ITERATIONS_A_CALL = 1000  # compiled code cannot be interrupted
+_ITERATIONS_A_CALL = 200  # compiled code can neither be interrupted nor see the clock
+_UNLIMITED = 2**62
 
 
 class Learner:
@@ -31,11 +32,11 @@ class Learner:
         classes: int,
         categorical: Collection[int] = (),
         settings: LearningSettings,
-        selector: Selector,
+        search: Search,
         rng: np.random.Generator,
         selection_rng: np.random.Generator,
     ):
-        self.iteration = 0
+        self._search = search
         self.attributes = find_attributes(
             features, discrete_limit=settings.discrete_limit, categorical=categorical
         )
@@ -48,23 +49,31 @@ class Learner:
             classes=classes,
             population=population,
             niche=np.zeros_like(population.order),
+            counters=np.zeros(2, dtype=np.int64),
         )
         self._rng = rng
-        self._chooser = ParentChooser(selector, self._state.labels, selection_rng)
+        self._chooser = ParentChooser(search, self._state.labels, selection_rng)
 
     @property
-    def selection_seconds(self) -> float:
-        """The time spent inside the selector so far."""
-        return self._chooser.seconds
+    def iteration(self) -> int:
+        """The rows presented so far."""
+        return int(self._state.counters[ITERATIONS])
 
-    def learn_until(self, iteration: int, progress: Callable[[int], None] | None = None) -> None:
-        """Learn until `iteration` rows have been presented in all."""
-        while self.iteration < iteration:
-            stop = min(iteration, self.iteration + _ITERATIONS_A_CALL)
+    @property
+    def finished(self) -> bool:
+        """Whether the budget is spent."""
+        return self.iteration > 0 and self._search.budget.share_spent() == 1
+
+    def learn_until(self, iteration: int) -> None:
+        """Learn until `iteration` rows have been presented in all, or the budget is spent."""
+        while self.iteration < iteration and not self.finished:
+            stop = min(
+                iteration,
+                self.iteration + _ITERATIONS_A_CALL,
+                self._search.budget.max_steps or _UNLIMITED,
+            )
             self._evolve(stop)
-            self.iteration = stop
-            if progress:
-                progress(stop)
+            self._search.advance_to(self.iteration)
 
     def rule_set(self) -> RuleSet:
         """A copy of the rules as they are now."""
@@ -78,13 +87,22 @@ class Learner:
         )
 
     def _evolve(self, stop: int) -> None:
-        niche, population = self._state.niche, self._state.population
-        fitness, matches = population.rules["fitness"], population.matches
+        niche, population, counters = (
+            self._state.niche,
+            self._state.population,
+            self._state.counters,
+        )
+        budget = self._search.budget
+        limit = budget.max_evaluations or _UNLIMITED
+        counters[ALLOWANCE] = limit - budget.evaluations
         chosen = np.zeros(2, dtype=np.intp)
         pauses = evolve(self._state, self.iteration, stop, chosen, self._rng)
         try:
             for iteration, size in pauses:
-                chosen[:] = self._chooser.choose(niche[:size], fitness, matches, iteration)
+                budget.steps, budget.evaluations = iteration, limit - counters.item(ALLOWANCE)
+                chosen[:] = self._chooser.choose(niche[:size], population)
+                counters[ALLOWANCE] = limit - budget.evaluations
         except BaseException:
             deque(pauses, maxlen=0)  # numba frees a generator's arrays only when it ends
             raise
+        budget.evaluations = limit - counters.item(ALLOWANCE)

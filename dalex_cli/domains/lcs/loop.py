@@ -23,6 +23,8 @@ from dalex_cli.domains.lcs.subsumption import subsume_child, subsume_correct_set
 from dalex_cli.domains.lcs.variation import cover, cross, mutate
 from dalex_cli.selection.compiling import compiled
 
+ITERATIONS, ALLOWANCE = range(2)
+
 
 class State(NamedTuple):
     """All that the loop reads and changes."""
@@ -34,6 +36,8 @@ class State(NamedTuple):
     population: RuleStore
     niche: NDArray[np.int64]
     """Starts with the slots of the current match set, later narrowed to the correct set."""
+    counters: NDArray[np.int64]
+    """The iterations done (`ITERATIONS`), and the evaluations that are left (`ALLOWANCE`)."""
 
 
 @compiled()
@@ -43,9 +47,12 @@ def evolve(
     """Run iterations `start` to `stop`, pausing when a correct set of several rules is to breed.
 
     Yields the iteration and the set's size. Before resuming, put the positions of two parents
-    within that set into `chosen`.
+    within that set into `chosen`. Ends early once the allowance is spent: each rule tried on a
+    row is one evaluation.
     """
     for iteration in range(start, stop):
+        state.counters[ITERATIONS] = iteration + 1
+        state.counters[ALLOWANCE] -= state.population.totals[LIVE]
         size = _present_row(state, iteration, rng)
         if _take_turn(state.population.rules, state.niche[:size], iteration, state.parameters):
             chosen[0] = chosen[1] = 0
@@ -55,12 +62,14 @@ def evolve(
             _breed(state, parents, state.niche[:size], iteration, rng)
         while state.population.totals[COPIES] > state.parameters.population:
             delete_copy(state.population, state.parameters, rng.random())
+        if state.counters[ALLOWANCE] <= 0:
+            break
 
 
 @compiled()
 def _present_row(state: State, iteration: int, rng: Generator) -> int:
     """Match, cover and update; leaves the correct set in `niche` and returns its size."""
-    parameters, cases, labels, _, population, niche = state
+    parameters, cases, labels, _, population, niche, _ = state
     rules = population.rules
     row = iteration % len(labels)
     label = labels[row]
@@ -126,7 +135,7 @@ def _breed(
     rng: Generator,
 ) -> None:
     """Add two children of `parents`, unless variation left them as they were."""
-    parameters, cases, labels, classes, population, _ = state
+    parameters, cases, labels, classes, population, _, _ = state
     rules, conditions, live = population.rules, population.conditions, population.totals[LIVE]
     children = first, second = population.order[live], population.order[live + 1]
     for index in range(2):

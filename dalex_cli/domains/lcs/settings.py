@@ -15,6 +15,8 @@ _MAX_CELLS = 100_000_000  # about 2 GB
 class LearningSettings(Settings):
     """How rules are learnt: what an experiment and the classifier have in common."""
 
+    step_count = "iterations"
+
     iterations: int = Field(
         50_000, ge=1, le=_MAX_ITERATIONS, description="Training rows presented, one at a time."
     )

@@ -49,13 +49,12 @@ class Cases:
             losses[program] = errors[program, np.isnan(errors[program])] = np.inf
         return losses, errors
 
-    def resample(self, errors: Floats, rng: np.random.Generator) -> Floats:
-        """`errors` with its columns repeated or left out in proportion to their weights.
 
-        Scaling them instead would do nothing under lexicase or relaxed DALex, which ignore scale.
-        """
-        if self.weights is None:
-            return errors
-        shares = self.weights.cumsum()
-        pointers = (rng.random() + np.arange(len(self))) / len(self) * shares[-1]
-        return errors.take(np.searchsorted(shares[:-1], pointers, side="right"), axis=1)
+def resample(weights: Floats, rng: np.random.Generator) -> Indices:
+    """As many cases as there are, each repeated or left out in proportion to its weight.
+
+    Scaling the errors would do nothing under lexicase or relaxed DALex, which ignore scale.
+    """
+    shares = weights.cumsum()
+    pointers = (rng.random() + np.arange(len(weights))) / len(weights) * shares[-1]
+    return np.searchsorted(shares[:-1], pointers, side="right")

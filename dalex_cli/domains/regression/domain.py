@@ -55,8 +55,8 @@ class Regression(Domain[TableEntry, RegressionSettings, Data]):
     metrics = (
         _TEST_R2,
         _TRAIN_R2,
-        Metric(name="model_size", label="Model size", better="lower"),
-        Metric(name="model", label="Model", kind="text"),
+        Metric(name="model_size", label="Model size", better="lower", is_size=True),
+        Metric(name="model", label="Model, over standardised columns", kind="text"),
     )
     curves = (_TEST_R2, _TRAIN_R2, Metric(name="mean_size", label="Mean program size"))
     example = _EXAMPLE

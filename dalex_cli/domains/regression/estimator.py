@@ -13,12 +13,12 @@ from gplearn.functions import _Function
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from dalex_cli.domains.downsampling import Method
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.options import configure
 from dalex_cli.domains.regression.programs import Programs
 from dalex_cli.domains.regression.settings import MAX_LENGTH
+from dalex_cli.domains.settings import Method
 from dalex_cli.selection import Selector
 
 MAX_REPEATS = 10
@@ -154,7 +154,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
             self._verbose_reporter()
         start = time.perf_counter()
         # A warm start scores the last population again, as the data may have changed.
-        for generation in evolution.run(population, range(max(0, done - 1), self.generations)):
+        for generation in evolution.run(population, max(0, done - 1)):
             if generation.number >= done:
                 row = _describe(generation, evolution.metric, time.perf_counter() - start)
                 for name, value in row.items():

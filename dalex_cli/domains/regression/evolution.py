@@ -1,22 +1,22 @@
 """The generation loop that the estimator and the domain share."""
 
-import time
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import partial
+from typing import Any
 
 import numpy as np
 from gplearn.fitness import _Fitness, mean_absolute_error
 from numpy.typing import NDArray
 
-from dalex_cli.domains.downsampling import Downsampler
-from dalex_cli.domains.parents import choose_parents
-from dalex_cli.domains.regression.cases import Cases, Floats
+from dalex_cli.domains.downsampling import near_best
+from dalex_cli.domains.regression.cases import Cases, Floats, resample
 from dalex_cli.domains.regression.evaluation import predict
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.domains.regression.settings import SearchSettings
 from dalex_cli.domains.regression.variation import Variation
-from dalex_cli.selection import Selector
+from dalex_cli.domains.search import Search
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Evolution:
     language: Language
     settings: SearchSettings
     cases: Cases
-    selector: Selector
+    search: Search
     parsimony: float | str
     rng: np.random.Generator
     metric: _Fitness = mean_absolute_error
@@ -51,62 +51,70 @@ class Evolution:
     """Otherwise the selector sees one column, the loss, as gplearn's tournament does."""
     goal: float = 0.0
     """A loss at which to stop early."""
-    selection_seconds: float = 0.0
 
-    def run(self, population: Programs, numbers: range) -> Iterator[Generation]:
-        """Yield `population` as the first of `numbers`, and then its descendants.
+    def run(self, population: Programs, first: int = 0) -> Iterator[Generation]:
+        """Yield `population` as generation `first`, and then its descendants.
 
         Whatever the downsampling, the last generation yielded is scored on all cases.
         """
-        settings = self.settings
+        search, settings, everything = self.search, self.settings, np.arange(len(self.cases))
         variation = Variation(
             **{each.name: getattr(settings, each.name) for each in fields(Variation)}
         )
-        downsampler = Downsampler(
-            cases=len(self.cases),
-            rate=settings.downsample,
-            method=settings.downsample_method,
-            rng=self.rng,
-        )
-        for number in numbers:
-            last = number == numbers[-1]
-            cases = self.cases
-            if not last and downsampler.size < len(cases):
-                rows = downsampler.draw(len(population), partial(self._solved_by, population))
-                cases = cases.take(rows)
-            losses, errors = self._score(population, cases)
+        for number in itertools.count(first):
+            search.advance_to(number)
+            last = (
+                search.budget.share_spent(steps=1, evaluations=len(population) * len(everything))
+                == 1
+            )
+            rows = everything
+            if not last:
+                solved_by = partial(self._solved_by, population)
+                rows = search.draw_cases(solved_by, individuals=len(population), cases=len(rows))
+            losses, errors = self._score(population, rows)
             if losses.min() <= self.goal:
-                overall = losses if cases is self.cases else self._score(population, self.cases)[0]
-                if overall.min() <= self.goal:
-                    losses, last = overall, True
+                overall = (
+                    (losses, errors)
+                    if len(rows) == len(everything)
+                    else self._score(population, everything)
+                )
+                if overall[0].min() <= self.goal:
+                    (losses, errors), rows, last = overall, everything, True
+                del overall
 
             penalties = self._penalties(population, losses)
-            yield Generation(number, population, losses, penalties)
-            if last:
-                return
-
+            generation = Generation(number, population, losses, penalties)
             if errors is None or not self.by_case:
-                errors = (losses + penalties)[:, None]
+                errors, rows = (losses + penalties)[:, None], everything[:1]
             else:
                 errors += penalties[:, None]
-                errors = cases.resample(errors, self.rng)
+            # Real errors have equal means only if they are equal, and means are quick to compare.
+            known: dict[str, Any] = {
+                "sizes": population.lengths,
+                "distinct": len(np.unique(losses + penalties)),
+            }
+            if last:
+                search.leave_unchosen(errors, cases=rows, **known)
+                yield generation
+                return
+
+            if self.by_case and self.cases.weights is not None:
+                columns = resample(self.cases.weights[rows], self.rng)
+                errors, rows = errors.take(columns, axis=1), rows[columns]
             population = variation.breed(
                 population,
                 self.language,
                 size=settings.population,
-                select=partial(self._select, errors),
+                select=partial(search.choose, errors, cases=rows, rng=self.rng, **known),
                 rng=self.rng,
             )
             del errors  # or two such matrices would be alive during the next evaluation
+            yield generation
 
-    def _score(self, population: Programs, cases: Cases) -> tuple[Floats, Floats | None]:
+    def _score(self, population: Programs, rows: Indices) -> tuple[Floats, Floats | None]:
+        cases = self.cases if len(rows) == len(self.cases) else self.cases.take(rows)
+        self.search.spend(len(population) * len(rows))
         return cases.score(predict(population, self.language, cases.columns), self.metric)
-
-    def _select(self, errors: Floats, count: int) -> Indices:
-        start = time.perf_counter()
-        parents = choose_parents(self.selector, errors, count, rng=self.rng)
-        self.selection_seconds += time.perf_counter() - start
-        return parents
 
     def _penalties(self, population: Programs, losses: Floats) -> Floats:
         coefficient = self.parsimony
@@ -115,13 +123,10 @@ class Evolution:
         return population.lengths.astype(np.float64) * coefficient
 
     def _solved_by(self, population: Programs, programs: Indices) -> NDArray[np.bool_]:
-        """For informed downsampling: real errors are never 0, so near the best counts as solved."""
         outputs = predict(population.take(programs), self.language, self.cases.columns)
         _, errors = self.cases.score(outputs, mean_absolute_error)
         assert errors is not None
-        with np.errstate(invalid="ignore"):
-            deviations = np.median(np.abs(errors - np.median(errors, axis=0)), axis=0)
-        return errors <= errors.min(axis=0) + np.nan_to_num(deviations, posinf=0.0)
+        return near_best(errors)
 
 
 def _covariant_parsimony(lengths: Indices, fitnesses: Floats) -> float:

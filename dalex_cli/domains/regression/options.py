@@ -15,6 +15,7 @@ from dalex_cli.domains.regression.cases import CASE_LOSSES, Cases
 from dalex_cli.domains.regression.evolution import Evolution
 from dalex_cli.domains.regression.programs import Language
 from dalex_cli.domains.regression.settings import SearchSettings, check_initial_depth
+from dalex_cli.domains.search import Search
 from dalex_cli.errors import suggestion
 from dalex_cli.selection import Selector, Tournament
 from dalex_cli.selection.contract import check_selector
@@ -45,11 +46,12 @@ def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generat
         arity=int(language.arities.max()),
         population=settings.population,
     )
+    seed = int(rng.integers(2**63)) if settings.downsample < 1 else 0  # only downsampling uses it
     return Evolution(
         language=language,
         settings=settings,
         cases=cases,
-        selector=_selector(estimator),
+        search=Search(_selector(estimator), settings, steps=settings.generations, seed=seed),
         by_case=estimator.selector is not None,
         parsimony=estimator.parsimony_coefficient,
         metric=metric,

@@ -5,8 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from dalex_cli.domains.contract import Settings
-from dalex_cli.domains.downsampling import Method
+from dalex_cli.domains.settings import DownsamplingSettings
 
 FunctionName = Literal[
     "add",
@@ -38,7 +37,7 @@ def check_initial_depth(name: str, depth: int, *, arity: int, population: int) -
         )
 
 
-class SearchSettings(Settings):
+class SearchSettings(DownsamplingSettings):
     """How programs evolve: what an experiment and the estimator have in common."""
 
     population: int = Field(1000, ge=1, description="Programs in a generation.")
@@ -53,10 +52,6 @@ class SearchSettings(Settings):
     max_length: int = Field(
         MAX_LENGTH, ge=1, description="A child that would grow past this many nodes is a copy."
     )
-    downsample: float = Field(
-        1.0, gt=0, le=1, description="The share of training rows used in each generation."
-    )
-    downsample_method: Method = Field("random", description="How those rows are chosen.")
 
     @model_validator(mode="after")
     def _check_chances(self) -> Self:

@@ -15,7 +15,7 @@ from dalex_cli.domains.regression.problems import BuiltIn
 from dalex_cli.domains.regression.programs import Language, Programs
 from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.regression.splitting import Split, split_dataset
-from dalex_cli.selection import Selector
+from dalex_cli.domains.search import Search
 
 
 def run_trial(trial: Trial[RegressionSettings, Dataset | BuiltIn]) -> Outcome:
@@ -23,31 +23,26 @@ def run_trial(trial: Trial[RegressionSettings, Dataset | BuiltIn]) -> Outcome:
     settings, data = trial.settings, trial.problem.data
     dataset = data if isinstance(data, Dataset) else data.build()
     split = split_dataset(dataset, settings, trial.seeds.data)
-    evolution = set_up(settings, dataset, split.train, trial.selector, trial.seeds.search)
+    search = Search.of(trial)
+    evolution = set_up(settings, dataset, split.train, search, trial.seeds.search)
     language = evolution.language
     first = language.grow(settings.population, np.random.default_rng(trial.seeds.population))
 
-    history = []
-    for generation in evolution.run(first, range(settings.generations)):
-        history.append(_history_row(generation, language, split))
-        trial.progress(len(history), settings.generations)
+    for generation in evolution.run(first):
+        row = search.record(_history_row(generation, language, split))
 
     model = language.decode(generation.population, generation.best)
-    return Outcome(
-        metrics={
-            "test_r2": history[-1]["test_r2"],
-            "train_r2": history[-1]["train_r2"],
-            "model_size": len(model),
-            "model": str(language.to_gplearn(model)),
-        },
-        history=history,
-        selection_seconds=evolution.selection_seconds,
-        artifacts={"model.py": python_module(model, dataset, split).encode()},
-    )
+    metrics = {
+        "test_r2": row["test_r2"],
+        "train_r2": row["train_r2"],
+        "model_size": len(model),
+        "model": str(language.to_gplearn(model)),
+    }
+    return search.outcome(metrics, {"model.py": python_module(model, dataset, split).encode()})
 
 
 def set_up(
-    settings: RegressionSettings, dataset: Dataset, train: Cases, selector: Selector, seed: int
+    settings: RegressionSettings, dataset: Dataset, train: Cases, search: Search, seed: int
 ) -> Evolution:
     """The search that `settings` describe."""
     return Evolution(
@@ -59,7 +54,7 @@ def set_up(
         ),
         settings=settings,
         cases=train,
-        selector=selector,
+        search=search,
         parsimony=settings.parsimony,
         rng=np.random.default_rng(seed),
     )

@@ -48,7 +48,7 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
         Metric(name="generations", label="Generations", better="lower"),
         Metric(name="train_error", label="Training error", better="lower"),
         Metric(name="test_error", label="Test error", better="lower"),
-        Metric(name="program_size", label="Program size", better="lower"),
+        Metric(name="program_size", label="Program size", better="lower", is_size=True),
         Metric(name="program", label="Program", kind="text"),
     )
     curves = (
@@ -57,7 +57,6 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
         Metric(name="mean_program_size", label="Mean program size"),
     )
     example = _EXAMPLE
-    measures_fidelity = True
 
     def load(self, entry: TaskEntry, data_dir: Path, *, fetch: bool) -> Problem[TaskData]:
         """Nothing is ever downloaded: what is absent is generated."""

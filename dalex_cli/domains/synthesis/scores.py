@@ -1,6 +1,7 @@
 """An evaluated population."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -43,7 +44,8 @@ class Scores:
         """Each individual's summed error."""
         return self.vectors.sum(axis=(1, 2))[self.vector_of]
 
-    def count_distinct(self) -> int:
+    @cached_property
+    def distinct(self) -> int:
         """The number of different error vectors."""
         return len(set(map(xxh3_128_intdigest, self.vectors)))
 

@@ -7,15 +7,15 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from dalex_cli.data.psb.files import column_name
 from dalex_cli.data.psb.values import TYPE_PATTERN
-from dalex_cli.domains.contract import ProblemEntry, Settings
-from dalex_cli.domains.downsampling import Method
+from dalex_cli.domains.contract import ProblemEntry
+from dalex_cli.domains.settings import DownsamplingSettings
 from dalex_cli.domains.synthesis.language.limits import MAX_GENES
 
 MAX_CASES = 100_000
 MAX_CONSTANTS = 500
 
 
-class SynthesisSettings(Settings):
+class SynthesisSettings(DownsamplingSettings):
     """The defaults are the paper's."""
 
     always_in_id = """
@@ -27,18 +27,11 @@ class SynthesisSettings(Settings):
     generations: int = Field(
         300, ge=1, description="The budget on all cases; it is divided by `downsample`"
     )
-    downsample: float = Field(
-        1.0, gt=0, le=1, description="The share of the training cases used in each generation"
-    )
-    downsample_method: Method = Field("random", description="How those cases are chosen")
     addition_rate: float = Field(
         0.09, ge=0, le=1, description="UMAD's chance of a new gene; deletion balances it"
     )
     shortest_genome: int = Field(10, ge=0, le=MAX_GENES, description="In the first generation")
     longest_genome: int = Field(60, ge=1, le=MAX_GENES, description="In the first generation")
-    fidelity_draws: int = Field(
-        50_000, ge=1, le=10_000_000, description="Parents drawn a generation to measure fidelity"
-    )
 
     @model_validator(mode="after")
     def _lengths_are_in_order(self) -> Self:

@@ -5,30 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.parents import choose_parents
+from dalex_cli.domains.search import Search
 from dalex_cli.domains.vision.images import Crops
 from dalex_cli.domains.vision.settings import VisionSettings
 from dalex_cli.domains.vision.training import Learner
-from dalex_cli.selection import Selector
-from dalex_cli.selection.on_demand import OnDemandChoice, select_on_demand, works_on_demand
+from dalex_cli.selection.on_demand import OnDemandChoice, works_on_demand
 
 
 def choose_child(
-    selector: Selector,
+    search: Search,
     children: Sequence[Learner],
     crops: Crops,
     settings: VisionSettings,
     rng: np.random.Generator,
 ) -> OnDemandChoice:
-    """The child that `selector` prefers on `crops`, evaluating no more of them than it needs."""
+    """The child that the selector prefers on `crops`, evaluating no more of them than it needs."""
 
     def evaluate(rows: NDArray[np.intp], cases: NDArray[np.intp]) -> NDArray[np.float64]:
         return np.array([selection_errors(children[row], crops, cases, settings) for row in rows])
 
     cases = len(crops.images)
-    if settings.on_demand and works_on_demand(selector):
-        return select_on_demand(
-            selector,
+    if settings.on_demand and works_on_demand(search.selector):
+        return search.choose_on_demand(
             evaluate,
             individuals=len(children),
             cases=cases,
@@ -37,7 +35,8 @@ def choose_child(
             rng=rng,
         )
     errors = evaluate(np.arange(len(children)), np.arange(cases))
-    (winner,) = choose_parents(selector, errors, 1, rng=rng)
+    search.spend(errors.size)
+    (winner,) = search.choose(errors, 1, rng=rng)
     return OnDemandChoice(winner=int(winner), cases=cases, evaluations=errors.size)
 
 

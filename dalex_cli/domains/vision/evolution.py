@@ -9,8 +9,8 @@ import torch
 
 from dalex_cli.data.cifar.batches import LabelledImages
 from dalex_cli.domains.contract import Outcome, Row, Trial
+from dalex_cli.domains.search import Search
 from dalex_cli.domains.vision.checkpoints import (
-    Log,
     restore_checkpoint,
     save_checkpoint,
     weights_file,
@@ -25,30 +25,22 @@ from dalex_cli.selection.on_demand import OnDemandChoice
 
 def evolve(trial: Trial[VisionSettings, ImageTask], device: torch.device) -> Outcome:
     """Run to the last generation, from the checkpoint if there is one."""
-    started = time.perf_counter()
     lineage = Lineage(trial, device)
-    generations = lineage.schedule.generations
-    log = restore_checkpoint(trial.checkpoint, lineage.parent) if trial.checkpoint else Log()
-    history, lineage.selection_seconds = log.history, log.selection_seconds
-    started -= log.seconds
+    search = lineage.search
+    if trial.checkpoint:
+        restore_checkpoint(trial.checkpoint, lineage.parent, search)
     saved_at = time.monotonic()
-    for generation in range(len(history) + 1, generations + 1):
-        history.append(lineage.advance(generation))
-        log = Log(history, time.perf_counter() - started, lineage.selection_seconds)
+    for _ in search:
+        search.record(lineage.advance())
         if trial.checkpoint and time.monotonic() - saved_at >= trial.settings.checkpoint_seconds:
-            save_checkpoint(trial.checkpoint, lineage.parent, log)
+            save_checkpoint(trial.checkpoint, lineage.parent, search)
             saved_at = time.monotonic()
-        trial.progress(generation, generations)
-    return Outcome(
-        metrics={
-            "test_accuracy": history[-1]["test_accuracy"],
-            "selection_cases": fmean(cast(int, row["selection_cases"]) for row in history),
-        },
-        history=history,
-        selection_seconds=log.selection_seconds,
-        seconds=log.seconds,
-        artifacts={"weights.pt": weights_file(lineage.parent)},
-    )
+    history = search.log.history
+    metrics = {
+        "test_accuracy": history[-1]["test_accuracy"],
+        "selection_cases": fmean(cast(int, row["selection_cases"]) for row in history),
+    }
+    return search.outcome(metrics, {"weights.pt": weights_file(lineage.parent)})
 
 
 class Lineage:
@@ -57,24 +49,26 @@ class Lineage:
     def __init__(self, trial: Trial[VisionSettings, ImageTask], device: torch.device) -> None:
         self._trial = trial
         settings, task = trial.settings, trial.problem.data
+        self.schedule = Schedule.resolve(settings, trial.selector)
+        self.search = Search.of(trial, steps=self.schedule.generations)
         train_rng, test_rng = np.random.default_rng(trial.seeds.data).spawn(2)
         self._train = DeviceImages(_subset(task.train, settings.train_images, train_rng), device)
         self._test = DeviceImages(_subset(task.test, settings.test_images, test_rng), device)
-        self.schedule = Schedule.resolve(settings, trial.selector)
         self.children = [
             Learner(settings, device, seed=trial.seeds.population)
             for _ in range(self.schedule.population)
         ]
         self.parent = self.children[0]
-        self.selection_seconds = 0.0
 
-    def advance(self, generation: int) -> Row:
+    def advance(self) -> Row:
         """Train the children, make one the parent, and return the generation's history row."""
+        generation = self.search.budget.steps + 1
         # Separate streams give every selector the same batches and the same crops.
         seed = [self._trial.seeds.search, generation]
         training_rng, selection_rng = np.random.default_rng(seed).spawn(2)
-        learning_rate = self.schedule.learning_rate(generation)
+        learning_rate = self.schedule.learning_rate(self.search.budget.share_spent())
         losses = self._train_children(learning_rate, training_rng)
+        self.search.spend(len(self._train))
         choice = self._choose(selection_rng)
         self.parent = self.children[choice.winner]
         test = self.parent.evaluate(self._test.plain(), np.arange(len(self._test)))
@@ -110,11 +104,9 @@ class Lineage:
     def _choose(self, rng: np.random.Generator) -> OnDemandChoice:
         if len(self.children) == 1:
             return OnDemandChoice(winner=0, cases=0, evaluations=0)
-        start = time.perf_counter()
-        crops = self.training_crops(rng)
-        choice = choose_child(self._trial.selector, self.children, crops, self._trial.settings, rng)
-        self.selection_seconds += time.perf_counter() - start
-        return choice
+        with self.search.selecting():
+            crops = self.training_crops(rng)
+            return choose_child(self.search, self.children, crops, self._trial.settings, rng)
 
 
 def _subset(images: LabelledImages, count: int | None, rng: np.random.Generator) -> LabelledImages:

@@ -86,7 +86,8 @@ class Schedule:
     """The settings that differ between the baseline and the selecting methods, resolved."""
 
     population: int
-    generations: int
+    generations: int | None
+    """None if only a budget ends the run."""
     batch_size: int
     first_learning_rate: float
 
@@ -97,12 +98,12 @@ class Schedule:
         paper_generations = PAPER_EPOCHS if plain else PAPER_EPOCHS * (settings.population + 1)
         return cls(
             population=1 if plain else settings.population,
-            generations=settings.generations or paper_generations,
+            generations=settings.generations
+            or (None if settings.has_budget else paper_generations),
             batch_size=settings.batch_size or (128 if plain else 64),
             first_learning_rate=settings.learning_rate,
         )
 
-    def learning_rate(self, generation: int) -> float:
-        """The rate in `generation`, counted from 1."""
-        angle = math.pi * (generation - 1) / self.generations
-        return self.first_learning_rate * (1 + math.cos(angle)) / 2
+    def learning_rate(self, progress: float) -> float:
+        """The rate once this share of the budget is spent."""
+        return self.first_learning_rate * (1 + math.cos(math.pi * progress)) / 2

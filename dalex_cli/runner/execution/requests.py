@@ -96,6 +96,7 @@ class RunRequest:
             selection_seconds=outcome.selection_seconds,
             metrics=_plain(outcome.metrics),
             fidelity=outcome.fidelity,
+            evaluations=outcome.evaluations,
         )
         history = encode_history([_plain(row) for row in outcome.history])
         return Attempt(record=record, files={**outcome.artifacts, HISTORY: history})
@@ -113,7 +114,7 @@ class RunRequest:
             problem=self.key.problem,
             selector=self.selector,
             observed=self.observed,
-            settings=self.settings.model_dump(mode="json"),
+            settings=self.settings.resolved(),
             replicate=self.key.replicate,
             seed=self.key.seed,
             seeds=Seeds.derive(self.key.seed),

@@ -24,6 +24,7 @@ from dalex_cli.domains.contract import Problem
 from dalex_cli.runner.execution import channel
 from dalex_cli.runner.execution.requests import Attempt, ProblemKey, RunRequest, StepListener, Steps
 from dalex_cli.runner.execution.worker import WarmUp
+from dalex_cli.store.records import TIMED_OUT
 
 _POLL_SECONDS = 0.1
 
@@ -98,9 +99,7 @@ class _Worker:
                 listener(request.key.run_id, reply)
         except _WorkerDiedError as death:
             if overdue():
-                return request.failed(
-                    f"passed the time limit of {request.time_limit:g} s", seconds()
-                )
+                return request.failed(f"{TIMED_OUT} of {request.time_limit:g} s", seconds())
             return request.failed(str(death), seconds(), worker_died=True)
         assert isinstance(reply, Attempt)
         return reply

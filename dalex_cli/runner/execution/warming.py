@@ -5,6 +5,7 @@ import numpy as np
 from dalex_cli.runner.execution.requests import RunRequest
 from dalex_cli.runner.loading.selectors import build_selector
 from dalex_cli.selection import Selector
+from dalex_cli.selection.grouping import group_labels
 from dalex_cli.selection.registry import selector_classes
 
 # A selector may choose its kernels by the shape of the errors and by their ties.
@@ -21,6 +22,7 @@ class Warmer:
         """Warm up the run's domain, and each of its selectors."""
         if (settings := repr((request.domain.name, request.settings))) not in self._ready:
             request.domain.warm_up(request.settings)
+            group_labels(np.eye(2))  # with which every run counts distinct errors
             self._ready.add(settings)
         for record in (request.selector, *request.observed):
             selector = build_selector(record, request.domain)

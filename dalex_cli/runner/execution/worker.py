@@ -74,6 +74,7 @@ def _attempt(
             seeds=Seeds.derive(request.key.seed),
             progress=_throttled(report),
             checkpoint=request.checkpoint,
+            run_id=request.key.run_id,
         )
         _check_revisions(request, trial)
         report(Steps(0, 0))

@@ -5,6 +5,7 @@ from sklearn.datasets import load_iris
 from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from dalex_cli.domains import Settings
 from dalex_cli.domains.lcs import LCSClassifier
 from dalex_cli.domains.lcs.settings import LearningSettings
 from dalex_cli.selection import Roulette, Tournament
@@ -18,7 +19,10 @@ def test_scikit_learn_conventions(estimator, check):
 
 
 def test_defaults_are_the_domains():
-    assert LearningSettings().model_dump().items() <= LCSClassifier().get_params().items()
+    assert (
+        LearningSettings().model_dump(exclude=set(Settings.model_fields)).items()
+        <= LCSClassifier().get_params().items()
+    )
 
 
 def test_learns_iris_with_gaps_and_text_labels():
@@ -80,7 +84,7 @@ def test_only_the_seed_decides():
         ({"population": 0}, "population: .* got 0"),
         ({"mutation_probability": float("nan")}, "mutation_probability"),
         ({"specify_probability": 0}, "specify_probability"),
-        ({"selector": "dalex"}, "select method, got 'dalex'"),
+        ({"selector": "dalex"}, "select method, .* got 'dalex'"),
         ({"selector": Tournament}, "select method"),
         ({"categorical_features": [4]}, "positions from 0 to 3"),
         ({"categorical_features": [True, False, False, False]}, "positions from 0 to 3"),

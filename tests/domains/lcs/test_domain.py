@@ -15,6 +15,7 @@ from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.errors import InputError, MissingDataError
 from dalex_cli.selection import DALex
 from dalex_cli.selection.registry import selector_classes
+from tests.histories import untimed
 
 SEEDS = Seeds.derive(0)
 
@@ -70,7 +71,7 @@ def test_every_selector_learns_and_repeats(name):
     first, second = (run(load("multiplexer-6"), default(name), **brisk) for _ in range(2))
     assert first.metrics["train_accuracy"] > 0.65
     assert first.selection_seconds > 0
-    assert (first.history, first.artifacts) == (second.history, second.artifacts)
+    assert (untimed(first.history), first.artifacts) == (untimed(second.history), second.artifacts)
 
 
 def test_history_has_a_row_an_interval_and_one_at_the_end():
@@ -85,7 +86,7 @@ def test_history_has_a_row_an_interval_and_one_at_the_end():
         )
     )
     assert [row["iteration"] for row in outcome.history] == [1000, 2000, 2500]
-    assert steps == [(1000, 2500), (2000, 2500), (2500, 2500)]
+    assert steps == [*((done, 2500) for done in range(200, 2500, 200)), (2500, 2500)]
     assert outcome.metrics.keys() == {metric.name for metric in DOMAIN.metrics}
     assert outcome.metrics.items() <= outcome.history[-1].items()
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from dalex_cli.data.classification import multiplexer
+from dalex_cli.domains import Search, Settings
 from dalex_cli.domains.lcs.cases import encode_cases
 from dalex_cli.domains.lcs.learner import Learner
 from dalex_cli.domains.lcs.rules import UNDECIDED, elect
@@ -54,7 +55,7 @@ def make_learner(features, labels, categorical=(), selector=None, **settings):
         classes=int(labels.max()) + 1,
         categorical=categorical,
         settings=LearningSettings(**settings),
-        selector=selector or RightMinusWrong(),
+        search=Search(selector or RightMinusWrong(), Settings(), steps=None),
         rng=np.random.default_rng(3),
         selection_rng=np.random.default_rng(4),
     )

@@ -1,8 +1,11 @@
 """The domain's default selectors, against odds worked out by hand or from their definitions."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from dalex_cli.domains import Search, Settings
 from dalex_cli.domains.lcs.cases import pack
 from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.selecting import ParentChooser
@@ -19,9 +22,15 @@ def shares(name, behaviours, *, fitness=None, passes=1, pairs=1500):
     iteration = round(passes * len(labels))
     assert labels[iteration % len(labels)] == 0
     selector = selector_classes()[name](**DOMAIN.selector_defaults.get(name, {}))
-    chooser = ParentChooser(selector, labels, np.random.default_rng(0))
-    arguments = np.arange(len(table)), np.array(fitness), pack(table != UNMATCHED), iteration
-    chosen = np.concatenate([chooser.choose(*arguments) for _ in range(pairs)])
+    search = Search(selector, Settings(), steps=None)
+    search.advance_to(iteration)
+    chooser = ParentChooser(search, labels, np.random.default_rng(0))
+    rules = SimpleNamespace(
+        rules={"fitness": np.array(fitness)},
+        matches=pack(table != UNMATCHED),
+        conditions=np.zeros((len(table), 1, 2)),
+    )
+    chosen = np.concatenate([chooser.choose(np.arange(len(table)), rules) for _ in range(pairs)])
     return np.bincount(chosen, minlength=len(table)) / len(chosen)
 
 

@@ -23,6 +23,7 @@ from dalex_cli.domains.tabular import TableEntry
 from dalex_cli.errors import InputError
 from dalex_cli.selection import DALex, Tournament
 from tests.domains.regression.languages import language_of, parse
+from tests.histories import untimed
 
 DALEX = DALex(pressure=3, relaxed=True)
 
@@ -107,7 +108,7 @@ def test_an_outcome_has_what_the_domain_declares():
     assert [next(iter(row.items())) for row in outcome.history] == [
         ("generation", n) for n in range(10)
     ]
-    assert {type(cell) for row in outcome.history for cell in row.values()} == {int, float}
+    assert {type(cell) for row in outcome.history[:-1] for cell in row.values()} == {int, float}
     assert steps == [(done, 10) for done in range(1, 11)]
     assert outcome.selection_seconds > 0
 
@@ -115,7 +116,7 @@ def test_an_outcome_has_what_the_domain_declares():
 def test_selectors_share_the_split_and_first_population_and_runs_repeat():
     problem = load("friedman1")
     first, again, other, reseeded = (
-        DOMAIN.run(run).history
+        untimed(DOMAIN.run(run).history)
         for run in (
             trial(problem),
             pickle.loads(pickle.dumps(trial(problem))),

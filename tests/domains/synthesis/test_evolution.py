@@ -6,7 +6,6 @@ import pytest
 
 from dalex_cli.domains.synthesis.domain import DOMAIN
 from dalex_cli.domains.synthesis.evolution import Evolution
-from dalex_cli.domains.synthesis.fidelity import Observer
 from dalex_cli.selection import DALex, Lexicase, Tournament
 from tests.domains.synthesis import oracle
 
@@ -109,36 +108,6 @@ def test_a_run_in_which_nothing_compiles_has_no_program(trial):
 def test_a_wrong_answer_from_a_selector_is_named(trial):
     with pytest.raises(ValueError, match=r"Always\.select must return rows from 0 to 9"):
         DOMAIN.run(trial(HARD, selector=Always(10), population=10))
-
-
-def test_fidelity_by_hand():
-    errors = np.array([[0.0], [1.0], [2.0], [2.0]])
-    observed = {"same group": Always(0, 3), "other": Always(0, 0, 0, 1)}
-    observer = Observer(Always(0, 2), observed, draws=8, rng=np.random.default_rng(0))
-    observer.observe(errors, np.array([0, 2, 0, 2]))
-    row = observer.observe(errors, np.array([2, 0, 2, 0]))
-    divergence = (0.5 * np.log(0.8) + 0.75 * np.log(1.2) + 0.75 * np.log(2)) / 2
-    assert list(row.values()) == pytest.approx([0, 0, divergence])
-    itself, same, other = observer.summary(winner=1)  # its ancestors are row 0, then row 0
-    assert itself.selector == "self"
-    assert (same.probability_ratio, other.probability_ratio) == (1.0, 1.5)
-    assert observer.summary(winner=0)[2].probability_ratio == (0 + 1.5) / 2  # row 2, then row 0
-    assert observer.summary(winner=None)[2].probability_ratio is None
-
-
-def test_observing_does_not_steer_a_selector_that_keeps_state(trial):
-    class Rotating:
-        calls = 0
-
-        def select(self, errors, n, *, rng):
-            self.calls += 1
-            return np.full(n, self.calls % len(errors))
-
-    def lengths(**observed):
-        run = trial(HARD, selector=Rotating(), observed=observed, population=20, generations=4)
-        return [row["mean_genome_length"] for row in DOMAIN.run(run).history]
-
-    assert lengths(other=Tournament()) == lengths()
 
 
 def test_dalex_follows_lexicase_along_a_winners_lineage(trial):

@@ -1,16 +1,20 @@
-import itertools
+import hashlib
+import io
 import multiprocessing
 import signal
-import time
+from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+import torch
 
-from dalex_cli.domains.vision import evolution
+from dalex_cli.domains import budget
 from dalex_cli.domains.vision.domain import DOMAIN
 from dalex_cli.domains.vision.settings import PlainSGD
 from dalex_cli.selection import Lexicase
 from tests.domains.vision.trials import tiny_trial, train_until_killed
+from tests.histories import untimed
 
 
 def assert_resumes(selector, checkpoint, *, expected_generations):
@@ -21,7 +25,7 @@ def assert_resumes(selector, checkpoint, *, expected_generations):
     unbroken = DOMAIN.run(tiny_trial(selector))
     assert ran == expected_generations
     assert resumed.metrics == unbroken.metrics
-    assert resumed.history == unbroken.history
+    assert untimed(resumed.history) == untimed(unbroken.history)
     assert resumed.artifacts == unbroken.artifacts
 
 
@@ -73,9 +77,54 @@ def test_a_damaged_checkpoint_is_named_and_not_trusted(tmp_path):
 
 
 def test_a_resumed_run_keeps_the_time_already_spent(tmp_path, monkeypatch):
-    clock = SimpleNamespace(perf_counter=itertools.count().__next__, monotonic=time.monotonic)
-    monkeypatch.setattr(evolution, "time", clock)
-    interrupt(Lexicase(), tmp_path / "state", after=2)
-    resumed = DOMAIN.run(tiny_trial(Lexicase(), checkpoint=tmp_path / "state"))
-    unbroken = DOMAIN.run(tiny_trial(Lexicase()))
-    assert (resumed.seconds, resumed.selection_seconds) == (unbroken.seconds, 3)
+    class Slow:
+        def select(self, errors, n, *, rng):
+            budget.time.now += 100
+            return [0]
+
+    monkeypatch.setattr(
+        budget, "time", SimpleNamespace(now=0, perf_counter=lambda: budget.time.now)
+    )
+    interrupt(Slow(), tmp_path / "state", after=2)
+    resumed = DOMAIN.run(tiny_trial(Slow(), checkpoint=tmp_path / "state"))
+    assert (resumed.seconds, resumed.selection_seconds) == (300, 300)
+    assert [row["selection_seconds"] for row in resumed.history] == [100] * 3
+
+
+def test_a_selectors_state_and_all_that_was_watched_survive(tmp_path):
+    class Rotating:
+        turn = 0
+
+        def select(self, errors, n, *, rng):
+            self.turn += 1
+            return np.full(n, self.turn)
+
+    def run(**options):
+        trial = tiny_trial(
+            Rotating(), checkpoint_seconds=0, save_errors=[0], fidelity_draws=20, **options
+        )
+        return DOMAIN.run(replace(trial, observed={"other": Lexicase()}))
+
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(checkpoint=tmp_path / "state", progress=stop)
+    resumed, unbroken = run(checkpoint=tmp_path / "state"), run()
+    assert untimed(resumed.history) == untimed(unbroken.history)
+    assert resumed.artifacts.keys() == {"weights.pt", "errors-0.npz"}
+    assert resumed.artifacts["weights.pt"] == unbroken.artifacts["weights.pt"]
+    assert resumed.fidelity[1].js_divergence == unbroken.fidelity[1].js_divergence
+
+
+def test_a_checkpoint_of_the_first_release_is_resumed(tmp_path):
+    checkpoint = tmp_path / "state"
+    interrupt(Lexicase(), checkpoint, after=2)
+    state = torch.load(io.BytesIO(checkpoint.read_bytes()[32:]))
+    log = {name: state["log"][name] for name in ("history", "seconds", "selection_seconds")}
+    file = io.BytesIO()
+    torch.save({"network": state["network"], "optimiser": state["optimiser"], "log": log}, file)
+    checkpoint.write_bytes(hashlib.sha256(file.getvalue()).digest() + file.getvalue())
+    resumed = DOMAIN.run(tiny_trial(Lexicase(), checkpoint=checkpoint))
+    assert resumed.history[:2] == log["history"]
+    assert resumed.artifacts == DOMAIN.run(tiny_trial(Lexicase())).artifacts

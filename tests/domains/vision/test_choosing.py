@@ -1,9 +1,11 @@
 import copy
+from itertools import islice
 
 import numpy as np
 import pytest
 import torch
 
+from dalex_cli.domains import Search
 from dalex_cli.domains.vision.choosing import choose_child, selection_errors
 from dalex_cli.domains.vision.evolution import Lineage
 from dalex_cli.selection import DALex, Lexicase
@@ -17,8 +19,8 @@ def family():
     """Four really trained siblings, and the crops on which they are compared."""
     trial = tiny_trial(Lexicase(), train_images=len(CASES), generations=20)
     lineage = Lineage(trial, torch.device("cpu"))
-    for generation in range(1, 5):
-        lineage.advance(generation)
+    for _ in islice(lineage.search, 4):
+        lineage.advance()
     return lineage.children, lineage.training_crops(np.random.default_rng(0))
 
 
@@ -36,7 +38,13 @@ def test_the_winner_is_that_of_evaluating_every_child_on_every_image(family, err
     settings, selector = tiny_settings(errors=errors), DALex(pressure=200)
     matrix = np.array([selection_errors(child, crops, CASES, settings) for child in children])
     choices = [
-        choose_child(selector, children, crops, settings, np.random.default_rng(seed))
+        choose_child(
+            Search(selector, settings, steps=1),
+            children,
+            crops,
+            settings,
+            np.random.default_rng(seed),
+        )
         for seed in range(20)
     ]
     scores = np.vstack([selector.draw_scores(1, len(CASES), rng=seed) for seed in range(20)])
@@ -54,4 +62,9 @@ def test_a_diverged_child_has_the_worst_errors_and_loses(family, errors, worst):
     settings = tiny_settings(errors=errors, loss_bound=7)
     assert set(selection_errors(diverged, crops, CASES, settings)) == {worst}
     rng = np.random.default_rng(0)
-    assert choose_child(DALex(pressure=200), [diverged, child], crops, settings, rng).winner == 1
+    assert (
+        choose_child(
+            Search(DALex(pressure=200), settings, steps=1), [diverged, child], crops, settings, rng
+        ).winner
+        == 1
+    )

@@ -20,7 +20,7 @@ from tests.domains.vision.trials import digits, tiny_settings
 def test_the_defaults_are_the_papers(selector, expected):
     schedule = Schedule.resolve(VisionSettings(), selector)
     assert (schedule.population, schedule.generations, schedule.batch_size) == expected
-    rates = [schedule.learning_rate(1 + schedule.generations * half // 2) for half in range(3)]
+    rates = [schedule.learning_rate(half / 2) for half in range(3)]
     assert rates == pytest.approx([0.1, 0.05, 0])
 
 

@@ -15,6 +15,7 @@ from dalex_cli.domains.vision.settings import PlainSGD
 from dalex_cli.selection import DALex, Lexicase
 from dalex_cli.selection.registry import selector_classes
 from tests.domains.vision.trials import digits, tiny_trial
+from tests.histories import untimed
 
 FOUR_METHODS = {
     "sgd": (PlainSGD(), {"generations": 2}),
@@ -95,7 +96,7 @@ def test_training_equals_a_plain_pytorch_loop_over_the_same_batches(
 def test_every_selector_starts_from_the_same_children():
     lineages = [Lineage(tiny_trial(s), torch.device("cpu")) for s in (Lexicase(), Always(3))]
     for lineage in lineages:
-        lineage.advance(1)
+        lineage.advance()
     first, second = ([child.network.state_dict() for child in one.children] for one in lineages)
     torch.testing.assert_close(first, second, rtol=0, atol=0)
 
@@ -110,8 +111,8 @@ def test_a_run_follows_from_its_seed_and_leaves_global_state_alone():
         assert torch.get_num_threads() == threads
     torch.set_num_threads(threads_before)
     first, again, other = outcomes
-    assert (first.history, first.artifacts) == (again.history, again.artifacts)
-    assert first.history != other.history
+    assert (untimed(first.history), first.artifacts) == (untimed(again.history), again.artifacts)
+    assert untimed(first.history) != untimed(other.history)
 
 
 @pytest.mark.parametrize("name", sorted(selector_classes()))
@@ -141,6 +142,8 @@ def test_precision_and_layout_change_only_the_rounding(change):
         DOMAIN.run(tiny_trial(PlainSGD(), generations=1, train_images=32, **changes))
         for changes in ({}, change)
     )
-    assert changed.history[0] == pytest.approx(usual.history[0], rel=0.02, abs=0.04)
+    assert untimed(changed.history)[0] == pytest.approx(
+        untimed(usual.history)[0], rel=0.02, abs=0.04
+    )
     if "mixed_precision" in change:
         assert changed.history[0]["train_loss"] != usual.history[0]["train_loss"]

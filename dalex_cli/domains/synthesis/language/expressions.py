@@ -61,8 +61,8 @@ class Expressions:
             self._start_afresh(len(self.nodes) * (4 if was_empty else 1))
 
     def sizes(self, programs: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The number of nodes in each program that exists."""
-        return self.nodes[programs[programs != NONE], SIZE]
+        """The number of nodes in each program, and 0 where there is none."""
+        return np.where(programs == NONE, 0, self.nodes[programs, SIZE])
 
     def tree(self, node: int) -> Tree:
         """The expression with this id."""

@@ -1,6 +1,6 @@
 """Training rows, and how a population's outputs on them become errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from gplearn.fitness import _Fitness, mean_absolute_error, mean_square_error
@@ -37,17 +37,41 @@ class Cases:
 
         `outputs` (programs, rows) is overwritten. Lower is better, and NaN becomes infinity.
         """
+        if metric.function not in CASE_LOSSES:
+            weights = np.ones(len(self)) if self.weights is None else self.weights
+            return _metric_losses(metric, self.target, outputs, weights), None
         with np.errstate(all="ignore"):
-            if metric.function not in CASE_LOSSES:
-                weights = np.ones(len(self)) if self.weights is None else self.weights
-                values = np.array([metric(self.target, row, weights) for row in outputs], float)
-                return np.where(np.isfinite(values), -metric.sign * values, np.inf), None
             outputs -= self.target
             errors = CASE_LOSSES[metric.function](outputs, out=outputs)
             losses = np.average(errors, axis=1, weights=self.weights)
         for program in np.flatnonzero(np.isnan(losses)):
             losses[program] = errors[program, np.isnan(errors[program])] = np.inf
         return losses, errors
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeTableCases(Cases):
+    """Some rows of a table, for functions and metrics that must be shown all of it.
+
+    `columns` is the whole table's, while `target` and `weights` are those of the `rows`.
+    """
+
+    rows: Indices
+    table_target: NDArray
+    table_weights: NDArray
+
+    def take(self, rows: Indices) -> "WholeTableCases":
+        """Fewer rows of the same table."""
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, rows=self.rows[rows], target=self.target[rows], weights=weights)
+
+    def score(self, outputs: Floats, metric: _Fitness) -> tuple[Floats, Floats | None]:
+        """A metric sees the other rows with a weight of 0, as under gplearn's `max_samples`."""
+        if metric.function in CASE_LOSSES:
+            return super().score(outputs.take(self.rows, axis=1), metric)
+        weights = np.zeros_like(self.table_weights)
+        weights[self.rows] = self.table_weights[self.rows]
+        return _metric_losses(metric, self.table_target, outputs, weights), None
 
 
 def resample(weights: Floats, rng: np.random.Generator) -> Indices:
@@ -58,3 +82,10 @@ def resample(weights: Floats, rng: np.random.Generator) -> Indices:
     shares = weights.cumsum()
     pointers = (rng.random() + np.arange(len(weights))) / len(weights) * shares[-1]
     return np.searchsorted(shares[:-1], pointers, side="right")
+
+
+def _metric_losses(metric: _Fitness, target: NDArray, outputs: Floats, weights: NDArray) -> Floats:
+    """Each call gets copies, since a user's metric may write to its arguments."""
+    with np.errstate(all="ignore"):
+        values = np.array([metric(target.copy(), row, weights.copy()) for row in outputs], float)
+    return np.where(np.isnan(values), np.inf, -metric.sign * values)

@@ -13,16 +13,13 @@ from gplearn.functions import _Function
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.options import configure
 from dalex_cli.domains.regression.programs import Programs
+from dalex_cli.domains.regression.samples import Samples, feature_type
 from dalex_cli.domains.regression.settings import MAX_LENGTH
 from dalex_cli.domains.settings import Method
 from dalex_cli.selection import Selector
-
-MAX_REPEATS = 10
-"""The greatest whole sample weight that is met by repeating the row."""
 
 
 class SymbolicRegressor(genetic.SymbolicRegressor):
@@ -110,14 +107,17 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Evolve a program that maps `X` (rows, features) to `y`.
 
-        A row of weight 2 counts as two rows, and one of weight 0 as none.
+        A row of weight 2 counts as two rows, and one of weight 0 as none. A function or a metric
+        of your own is shown the rows and weights as they are given here.
         """
         resuming = self.warm_start and hasattr(self, "_programs")
-        features, target = validate_data(
-            self, X, y, dtype=np.float64, y_numeric=True, reset=not resuming
-        )
-        cases = _weighted_cases(features, target.astype(np.float64), sample_weight)
-        evolution = configure(self, cases, self._rng if resuming else _generator(self.random_state))
+        features, target = validate_data(self, X, y, y_numeric=True, reset=not resuming)
+        weights = _check_sample_weight(sample_weight, features, ensure_non_negative=True)
+        if not weights.any():
+            raise ValueError("sample_weight must not be zero for every row")
+        samples = Samples(_numbers(features), _numbers(target), weights)
+        rng = self._rng if resuming else _generator(self.random_state)
+        evolution = configure(self, samples, rng)
         done = len(self._programs) if resuming else 0
         if self.generations < done:
             raise ValueError(
@@ -142,9 +142,12 @@ class SymbolicRegressor(genetic.SymbolicRegressor):
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[np.float64]:
-        """The best program's outputs, in float64 as in `fit`: integer rows would wrap around."""
+        """The best program's outputs, computed in the same type as in `fit`."""
         check_is_fitted(self, "_program")
-        return self._program.execute(validate_data(self, X, dtype=np.float64, reset=False))
+        features = _numbers(validate_data(self, X, reset=False))
+        # This copies, so a function that writes to its arguments cannot reach the caller's table.
+        features = features.astype(feature_type(features, self._program.function_set))
+        return np.asarray(self._program.execute(features), np.float64)
 
     def _evolve(
         self, evolution: Evolution, population: Programs, done: int, details: dict[str, list]
@@ -207,26 +210,15 @@ def _generator(
         ) from None
 
 
-def _weighted_cases(features: NDArray, target: NDArray, sample_weight: ArrayLike | None) -> Cases:
-    """The rows in a fixed order, with small whole weights spelled out as repeats.
-
-    So weighting a row and repeating it give the very same model, as scikit-learn asks.
-    """
-    weights = _check_sample_weight(sample_weight, features, ensure_non_negative=True)
-    if not weights.any():
-        raise ValueError("sample_weight must not be zero for every row")
-    rows = np.lexsort([*features.T, target])
-    rows = rows[weights[rows] > 0]
-    weights = weights[rows]
-    if (weights % 1 == 0).all() and weights.max() <= MAX_REPEATS:
-        return Cases(features.T, target).take(rows.repeat(weights.astype(np.intp)))
-    return Cases(features.T.take(rows, axis=1), target[rows], weights / weights.max())
+def _numbers(values: NDArray) -> NDArray:
+    """scikit-learn lets some arrays of objects and of text through."""
+    return values if values.dtype.kind in "biuf" else values.astype(np.float64)
 
 
 def _describe(generation: Generation, metric: _Fitness, seconds: float) -> dict[str, float]:
     """A generation's entry in each list of gplearn's `run_details_`."""
     lengths, fitnesses = generation.population.lengths, -metric.sign * generation.losses
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         average_fitness = fitnesses.mean()
     return {
         "generation": generation.number,

@@ -4,8 +4,10 @@ Children are made of their parents' parts, so most of a population's nodes are r
 are merged into one graph, which becomes straight-line code for `machine.execute`.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
-from gplearn.functions import _function_map
+from gplearn.functions import _Function, _function_map
 from numpy.typing import NDArray
 
 from dalex_cli.domains.regression import machine
@@ -23,12 +25,17 @@ _NOTHING = -1
 _SCRAMBLER = 0x2545F4914F6CDD1D
 
 
+def all_built_in(functions: Iterable[_Function]) -> bool:
+    """Whether all are gplearn's own, which are compiled here and take each row by itself."""
+    return all(each.function in _OPERATION_OF for each in functions)
+
+
 def predict(
     population: Programs, language: Language, columns: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
     outputs = np.empty((len(population), columns.shape[1]))
-    if all(each.function in _OPERATION_OF for each in language.functions):
+    if all_built_in(language.functions):
         code, register_count = translate(population, language)
         block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // register_count // 8 * 8))
         registers = np.empty((register_count, block))
@@ -61,18 +68,14 @@ def translate(population: Programs, language: Language) -> tuple[NDArray[np.int6
 def _interpret(
     population: Programs, language: Language, columns: NDArray[np.float64], outputs: NDArray
 ) -> None:
-    """A user's own functions are Python, so gplearn executes each distinct program."""
-    first_with: dict[tuple[bytes, bytes], int] = {}
+    """A user's function may keep state or write to its arguments, so programs share nothing."""
+    scratch = columns.copy()
     for index in range(len(population)):
-        nodes = slice(*population.offsets[index : index + 2])
-        key = population.symbols[nodes].tobytes(), population.constants[nodes].tobytes()
-        first = first_with.setdefault(key, index)
-        if first < index:
-            outputs[index] = outputs[first]
-            continue
-        program = language.to_gplearn(language.decode(population, index))
+        nodes = language.decode(population, index)
         with np.errstate(all="ignore"):
-            outputs[index] = program.execute(columns.T)
+            outputs[index] = language.to_gplearn(nodes).execute(scratch.T)
+        used = list({node for node in nodes if isinstance(node, int)})
+        scratch[used] = columns[used]
 
 
 @compiled()

@@ -11,9 +11,10 @@ from gplearn.functions import _Function, _function_map
 from gplearn.genetic import SymbolicRegressor
 
 from dalex_cli.domains.limits import check_error_matrix
-from dalex_cli.domains.regression.cases import CASE_LOSSES, Cases
+from dalex_cli.domains.regression.cases import CASE_LOSSES
 from dalex_cli.domains.regression.evolution import Evolution
 from dalex_cli.domains.regression.programs import Language
+from dalex_cli.domains.regression.samples import Samples
 from dalex_cli.domains.regression.settings import SearchSettings, check_initial_depth
 from dalex_cli.domains.search import Search
 from dalex_cli.errors import suggestion
@@ -32,14 +33,18 @@ _GPLEARN_NAMES = {
 }
 
 
-def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generator) -> Evolution:
+def configure(
+    estimator: SymbolicRegressor, samples: Samples, rng: np.random.Generator
+) -> Evolution:
     """The run that `estimator` asks for. A ValueError starts with the parameter at fault."""
     settings = SearchSettings.of_estimator(estimator, **_GPLEARN_NAMES)
     _check_numbers(estimator)
     _check_unsupported(estimator)
-    check_error_matrix(settings.population, len(cases))
     metric = _metric(estimator)
-    language = _language(estimator, features=len(cases.columns))
+    language = _language(estimator, features=samples.features.shape[1])
+    selector = _selector(estimator)
+    cases = samples.to_cases(language.functions, metric, selector)
+    check_error_matrix(settings.population, max(len(cases), cases.columns.shape[1]))
     check_initial_depth(
         "init_depth",
         int(language.init_depth[1]),
@@ -51,7 +56,7 @@ def configure(estimator: SymbolicRegressor, cases: Cases, rng: np.random.Generat
         language=language,
         settings=settings,
         cases=cases,
-        search=Search(_selector(estimator), settings, steps=settings.generations, seed=seed),
+        search=Search(selector, settings, steps=settings.generations, seed=seed),
         by_case=estimator.selector is not None,
         parsimony=estimator.parsimony_coefficient,
         metric=metric,

@@ -93,7 +93,7 @@ def test_the_selector_sees_each_rows_error_plus_parsimony(metric, power):
     first = regressor(generations=1).fit(X, NOISY)._programs[-1]
     regressor(generations=2, selector=spy, metric=metric).fit(X, NOISY)
     expected = [np.abs(p.execute(X) - NOISY) ** power + 0.001 * p.length_ for p in first]
-    np.testing.assert_allclose(spy.shown[0], np.array(expected)[:, NOISY.argsort()])
+    np.testing.assert_allclose(spy.shown[0], expected)
 
 
 def worst_error(y, predicted, weights):

@@ -120,7 +120,7 @@ def test_a_very_deep_program_needs_few_registers():
     assert predict(population, language, np.array([[1.0], [2.0], [3.0]])) == 20_002
 
 
-def test_a_users_function_runs_once_for_each_distinct_program():
+def test_a_users_function_runs_for_every_program_even_a_clone():
     calls = []
 
     def choose(test, yes, no):
@@ -133,4 +133,4 @@ def test_a_users_function_runs_once_for_each_distinct_program():
     calls.clear()
     outputs = predict(population, language, np.array([[1.0, -1.0], [7.0, 8.0]]))
     assert outputs.tolist() == [[7, 0.5], [7, 0.25], [7, 8]] * 5
-    assert len(calls) == 2
+    assert len(calls) == 10

@@ -1,8 +1,6 @@
 """The `dalex-run` command. Each subcommand imports what it needs, so that help comes at once."""
 
-import io
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 import click
 
 from dalex_cli.errors import InputError
+from dalex_cli.files.streams import survive_closed_pipes
 
 RUN_FAILED = 1
 BAD_INPUT = 2
@@ -38,11 +37,11 @@ def report(folders: tuple[Path, ...], claims: Path | None) -> None:
 
     A DIR may also be the parent of result folders.
     """
-    from dalex_cli.store.results import find_result_folders, read_results, write_run_table
+    from dalex_cli.store.results import collect, find_result_folders
 
     found = find_result_folders(folders)
     for folder in found:
-        write_run_table(read_results(folder))
+        collect(folder)
         _present(folder)
     if claims:
         from dalex_cli.report import write_comparison
@@ -89,8 +88,7 @@ class _RunOrSubcommand(click.Command):
         return super().make_context(info_name, args, parent, **extra)
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="replace")  # a code page may lack a label's letters
+        survive_closed_pipes()
         with _exit_statuses():
             return click.Command.invoke(ctx.command, ctx)
 
@@ -110,12 +108,12 @@ def _check_specs(context: click.Context, option: click.Parameter, paths: tuple[P
 
 
 def _parse_shard(context: click.Context, option: click.Parameter, text: str | None) -> Any:
-    if text is None:
-        return None
-    index, _, count = text.partition("/")
-    if not (index.isdecimal() and count.isdecimal() and 1 <= int(index) <= int(count)):
-        raise click.BadParameter(f"expected I/N with I from 1 to N, such as 3/10, got {text!r}")
-    return int(index), int(count)
+    from dalex_cli.experiments import parse_shard
+
+    try:
+        return None if text is None else parse_shard(text)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 @click.command(cls=_RunOrSubcommand, context_settings=_HELP, no_args_is_help=True)
@@ -149,16 +147,7 @@ def _parse_shard(context: click.Context, option: click.Parameter, text: str | No
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.version_option(package_name="dalex-cli", prog_name="dalex-run")
-def main(
-    *,
-    specs: tuple[Path, ...],
-    out: Path,
-    jobs: int | None,
-    dry_run: bool,
-    shard: tuple[int, int] | None,
-    scheduler: str | None,
-    **planning: Any,
-) -> None:
+def main(specs: tuple[Path, ...], **options: Any) -> None:
     """Compare parent selectors: run what is missing of each spec, then report on it.
 
     \b
@@ -170,58 +159,37 @@ def main(
     Exit status: 0 every run finished, 1 some run failed, 2 bad usage, spec or data,
     130 interrupted.
     """
-    from dalex_cli.runner.planning import overview
-    from dalex_cli.runner.planning.destinations import check_destinations
-    from dalex_cli.runner.planning.planner import plan_experiments
+    from dalex_cli.experiments import run_specs
 
-    plans = plan_experiments(specs, fetch=not dry_run, **planning)
-    check_destinations(plans, out)
-    _tell(overview.data_notes(plans))
     failed = 0
-    if dry_run:
-        for plan in plans:
-            click.echo("\n".join(overview.describe_plan(plan, out)))
-    else:
-        from dalex_cli.runner.execution.sweep import check_machine, execute
-
-        for plan in plans if scheduler is None else ():
-            check_machine(plan)
-        for plan in plans:
-            failed += execute(plan, out, jobs=jobs, shard=shard, scheduler=scheduler).failed
-            folder = out / plan.manifest.name
-            if shard:
-                _tell([f"When every shard has ended, run: dalex-run report {folder}"])
-            else:
-                _present(folder)
-    _tell(overview.omissions(plans))
+    for sweep in run_specs(specs, **options):
+        failed += sweep.failed
+        if sweep.is_reportable:
+            _present(sweep.folder)
     if failed:
-        _tell([f"Runs that failed: {failed}. The same command tries them again."])
+        click.echo(f"Runs that failed: {failed}. The same command tries them again.", err=True)
         raise click.exceptions.Exit(RUN_FAILED)
 
 
 def _present(folder: Path) -> None:
     from rich.console import Console
 
-    from dalex_cli.report import summary_table, write_report
+    from dalex_cli.experiments import build_report
+    from dalex_cli.report import summary_table
 
     Console().print(summary_table(folder))
-    click.echo(f"Report: {write_report(folder)}")
-
-
-def _tell(lines: Iterable[str]) -> None:
-    for line in lines:
-        click.echo(line, err=True)
+    click.echo(f"Report: {build_report(folder)}")
 
 
 @contextmanager
 def _exit_statuses() -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise  # click ends quietly, as `dalex-run list | head` should
     except (InputError, OSError) as error:
-        _tell([f"Error: {error}"])
+        click.echo(f"Error: {error}", err=True)
         raise click.exceptions.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
-        _tell(["Interrupted. Finished runs are kept, and the same command does the rest."])
+        click.echo(
+            "Interrupted. Finished runs are kept, and the same command does the rest.", err=True
+        )
         raise click.exceptions.Exit(INTERRUPTED) from None

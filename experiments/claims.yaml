@@ -29,7 +29,11 @@ sections:
         addition_rate: 0.09
       options:
         dalex: {pressure: 20, distribution: normal, relaxed: false}
+        lexicase: {threshold: null}
         plexicase: {alpha: 1}
+      caveats:
+        - {says: generated cases in place of PSB1's, data: generated random cases}
+        - says: some of the authors' functions mended
     claims:
       - says: DALex selects faster than lexicase in program synthesis
         headline: true
@@ -205,7 +209,12 @@ sections:
 
   - title: Appendix C
     experiment: appendix-c-distributions
-    protocol: *psb1
+    protocol:
+      <<: *psb1
+      options:
+        normal: {pressure: 20, distribution: normal, relaxed: false}
+        uniform: {pressure: 20, distribution: uniform, relaxed: false}
+        range: {pressure: 20, distribution: range, relaxed: false}
     claims:
       - says: Success rates with normal scores
         <<: *same_rate
@@ -254,7 +263,13 @@ sections:
 
   - title: Appendix C, pressure 100
     experiment: appendix-c-pressure-100
-    protocol: {<<: *psb1, problems: [negative-to-zero]}
+    protocol:
+      <<: *psb1
+      problems: [negative-to-zero]
+      options:
+        normal: {pressure: 100, distribution: normal, relaxed: false}
+        uniform: {pressure: 100, distribution: uniform, relaxed: false}
+        range: {pressure: 100, distribution: range, relaxed: false}
     claims:
       - says: The success rate with normal scores at pressure 100
         <<: *same_rate

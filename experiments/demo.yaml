@@ -2,5 +2,5 @@
 domain: regression
 problems: [friedman1, friedman2, friedman3]
 selectors: [dalex, epsilon-lexicase, plexicase, tournament]
-replicates: 8
+replicates: 10
 settings: {population: 300, generations: 60}

@@ -12,6 +12,8 @@ from dalex_cli.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOK = ROOT / "docs/studies.md"
+"""Run by test_studies.py."""
 
 
 def blocks(page, language):
@@ -23,7 +25,9 @@ def specs(page):
     return [block for block in blocks(page, "yaml") if re.search(r"^domain:", block, re.MULTILINE)]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") and p != NOTEBOOK], ids=lambda p: p.name
+)
 def test_python_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("example")

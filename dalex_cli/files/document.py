@@ -4,11 +4,14 @@ Nothing is constructed here, so no tag can run code, and `no` or `010` stays tex
 schema says what it is.
 """
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 from dalex_cli.errors import InputError, shorten, suggestion
@@ -45,6 +48,14 @@ class Place:
         """The error to raise for a mistake made here."""
         return InputError(f"{self}: {message}")
 
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Point any `InputError` raised within to this place."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
+
 
 @dataclass(frozen=True)
 class Scalar:
@@ -55,6 +66,13 @@ class Scalar:
     @property
     def is_null(self) -> bool:
         return not self.quoted and self.text.lower() in ("", "~", "null")
+
+
+@dataclass(frozen=True)
+class Embedded(Scalar):
+    """An object in a spec that was written in Python."""
+
+    value: object = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +101,26 @@ def read_document(path: Path) -> Node:
         raise too_large
     text = _LAYOUT_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
     return parse(text, replace(place, line=1))
+
+
+def from_python(value: object, place: Place, depth: int = 0) -> Node:
+    """The tree of dicts, lists and plain values, as if they had been written in YAML."""
+    if depth > MAX_NESTING:
+        raise replace(place, key="").error(f"nested deeper than the limit of {MAX_NESTING}")
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        places = {key: replace(place, key=f"{place.key}.{key}".lstrip(".")) for key in value}
+        return Fields(
+            place, {str(k): from_python(value[k], at, depth + 1) for k, at in places.items()}
+        )
+    if isinstance(value, list | tuple | range) and not hasattr(value, "select"):
+        return Items(place, tuple(from_python(item, place, depth + 1) for item in value))
+    if isinstance(value, str | os.PathLike):
+        return Scalar(place, os.fspath(value), quoted=True)
+    if value is None or isinstance(value, int | float):
+        return Scalar(place, "null" if value is None else str(value))
+    return Embedded(place, repr(value), value=value)
 
 
 def parse(text: str, place: Place) -> Node:

@@ -10,7 +10,7 @@ from typing import Any, Literal, get_args, get_origin
 from dalex_cli.errors import shorten, suggestion
 from dalex_cli.files.checksums import canonical
 from dalex_cli.files.document import Scalar
-from dalex_cli.files.names import find_name
+from dalex_cli.files.names import find_name, for_file_system
 
 _TRUTH = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
 _DIGITS = r"[0-9]+(_[0-9]+)*"
@@ -55,7 +55,7 @@ def read_scalar(node: Scalar, kinds: Sequence[Any]) -> Any:
     if (number := _number(word, kinds)) is not None:
         return number
     if text and Path in kinds:
-        return _path(text, node.place.folder)
+        return _path(for_file_system(text), node.place.folder)
     if text and str in kinds:
         return text
     if word == "none" and type(None) in kinds:

@@ -10,7 +10,16 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from dalex_cli.errors import first_fault, shorten
-from dalex_cli.files.document import Fields, Items, Node, Place, Scalar, match_name, repeated_key
+from dalex_cli.files.document import (
+    Embedded,
+    Fields,
+    Items,
+    Node,
+    Place,
+    Scalar,
+    match_name,
+    repeated_key,
+)
 from dalex_cli.files.scalars import UNTYPED, describe, is_scalar_type, read_scalar
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -29,6 +38,11 @@ class Given:
 
 def read(node: Node, annotation: Any) -> Any:
     """The plain value of `node`, shaped by `annotation`. Types unknown here admit anything."""
+    if isinstance(node, Embedded):
+        raise node.place.error(
+            f"expected a plain value, got {_shape(node)}; only a selector or a domain can be an "
+            "object, so build the selector with its options and give that"
+        )
     kinds = _alternatives(annotation)
     scalars = [kind for kind in kinds if is_scalar_type(kind)]
     sequence = next((kind for kind in kinds if _is(kind, _SEQUENCES)), None)

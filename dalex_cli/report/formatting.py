@@ -38,7 +38,7 @@ def percent(share: float) -> str:
 
 def interval(estimate: Estimate, show: Callable[[float], str] = number) -> str:
     """The interval in brackets, or nothing if there is none."""
-    if math.isnan(estimate.low) or (estimate.low, estimate.high) == (-math.inf, math.inf):
+    if not estimate.is_bounded:
         return ""
     return f"[{show(estimate.low)}, {show(estimate.high)}]"
 

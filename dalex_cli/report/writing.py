@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
-from dalex_cli.report.render import inventory
+from dalex_cli.files.writing import csv_bytes
+from dalex_cli.report.figures.canvas import house_style
+from dalex_cli.report.findings import caveats, findings, main_standings
+from dalex_cli.report.render import inventory, summaries
 from dalex_cli.report.render.folder import replace_report
 from dalex_cli.report.render.latex import latex_table
 from dalex_cli.report.render.pages import render_page
 from dalex_cli.report.render.sections import Block, build_sections
-from dalex_cli.report.render.summaries import estimates_csv, summary_csv
 from dalex_cli.report.results.experiment import Experiment
 from dalex_cli.report.results.fidelity import observations
 
@@ -22,20 +24,38 @@ def write_report(folder: str | Path) -> Path:
     folder = Path(folder)
     experiment = Experiment(folder)
     observed = observations(experiment)
-    sections = build_sections(experiment, observed)
+    standings = main_standings(experiment)
+    labels = [
+        *experiment.selectors,
+        *observed.selector_records,
+        *(each.label for each in experiment.conditions),
+    ]
+    with house_style("".join(labels)) as undrawable:
+        sections = build_sections(experiment, observed, standings)
+    remarks = caveats(experiment)
+    if undrawable:
+        remarks.append(
+            f"No installed font has the letters {undrawable}, so figures show boxes for them."
+        )
 
-    files = {"summary.csv": summary_csv(experiment)}
+    sheets = {"summary": summaries.summary_sheet(experiment)}
     overall = [each.across_problems for each in [*experiment.outcomes, *experiment.times]]
-    if any(each.values for each in overall):
-        files["overall.csv"] = estimates_csv(experiment, overall)
-    if observed.measurements:
-        files["fidelity.csv"] = estimates_csv(experiment, observed.measurements)
+    optional = {
+        "overall": summaries.estimates_sheet(experiment, overall),
+        "fidelity": summaries.estimates_sheet(experiment, observed.measurements),
+        "ranks": summaries.ranks_sheet(experiment.standings),
+        "pairs": summaries.pairs_sheet(experiment.standings),
+    }
+    sheets |= {name: (columns, rows) for name, (columns, rows) in optional.items() if rows}
+    files = {f"{name}.csv": csv_bytes(*sheet) for name, sheet in sheets.items()}
     for section in sections:
         for block in section.blocks:
             files |= _block_files(block)
     files[PAGE] = render_page(
         PAGE,
         experiment=experiment,
+        findings=findings(experiment, standings),
+        caveats=remarks,
         gaps=inventory.gap_tables(experiment),
         sections=sections,
         best_runs=inventory.best_runs(experiment),

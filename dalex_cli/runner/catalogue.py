@@ -6,7 +6,6 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 from rich.console import Group, RenderableType
 from rich.padding import Padding
-from rich.table import Table
 from rich.text import Text
 
 from dalex_cli.domains import domain_names, load_domain
@@ -14,6 +13,7 @@ from dalex_cli.domains.contract import Domain
 from dalex_cli.errors import InputError, suggestion
 from dalex_cli.files.names import find_name
 from dalex_cli.files.scalars import spelled
+from dalex_cli.runner.loading.domains import domain_at
 from dalex_cli.runner.loading.selectors import find_selector, named_selectors
 
 Line = tuple[str, str]
@@ -21,6 +21,8 @@ Line = tuple[str, str]
 
 def domain_called(name: str) -> Domain:
     """The domain that `name` spells."""
+    if ":" in name:
+        return domain_at(name)[0]
     if found := find_name(name, domain_names()):
         return load_domain(found)
     raise InputError(f"unknown domain {name!r}. {suggestion(name, domain_names())}")
@@ -42,13 +44,13 @@ def _describe(domain: Domain) -> Iterator[RenderableType]:
         "Metrics": ((metric.name, metric.label) for metric in domain.metrics),
     }
     for title, lines in sections.items():
-        table = Table.grid(padding=(0, 2))
-        table.add_column(no_wrap=True)
-        table.add_column(overflow="fold")
-        for name, note in lines:
-            table.add_row(Text(name, "cyan"), Text(note))
         yield Text(f"  {title}", "bold")
-        yield Padding(table, (0, 0, 1, 4), expand=False)
+        for name, note in lines:
+            # Under its name, a note has the whole width, however long some other name is.
+            yield Padding(Text(name, "cyan"), (0, 0, 0, 4), expand=False)
+            if note:
+                yield Padding(Text(note), (0, 0, 0, 8), expand=False)
+        yield Text()
 
 
 def _fields(model: type[BaseModel]) -> Iterator[Line]:

@@ -13,6 +13,7 @@ from filelock import FileLock
 from pydantic import BaseModel, ValidationError
 
 from dalex_cli.errors import InputError
+from dalex_cli.files.names import for_file_system
 from dalex_cli.files.writing import appearing_whole, write_atomically
 from dalex_cli.store.records import FORMAT, Manifest, RunRecord
 
@@ -24,6 +25,11 @@ _ABANDONED_AFTER_SECONDS = 3600
 
 class DamagedFileError(InputError):
     """A file of a result folder is not as it was written."""
+
+
+def folder_for(out: Path, name: str) -> Path:
+    """Where the experiment called `name` is kept."""
+    return out / for_file_system(name)
 
 
 class ResultStore:

@@ -40,6 +40,13 @@ class Results:
         later = [name for name in _LAST_COLUMNS if name not in (*headings, *metrics)]
         return (*_KEY_COLUMNS, *_STATUS_COLUMNS, *headings, *metrics, *later)
 
+    @cached_property
+    def unlisted(self) -> list[str]:
+        """The ids of the runs that are stored, but that the manifest does not ask for."""
+        return sorted(
+            ResultStore(self.folder).run_ids() - {key.run_id for key in self.manifest.runs}
+        )
+
     def swept_column(self, setting: str) -> str:
         """A swept setting's column: its name, unless a metric has that, as `generations` may."""
         taken = (*_KEY_COLUMNS, *_STATUS_COLUMNS, *(each.name for each in self.manifest.metrics))
@@ -86,10 +93,10 @@ def find_result_folders(paths: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
-def read_results(folder: Path) -> Results:
-    """Whatever is there of a folder's current runs, and what is not."""
+def read_results(folder: Path, manifest: Manifest | None = None) -> Results:
+    """Whatever is there of a folder's current runs, or of `manifest`'s, and what is not."""
     store = ResultStore(folder)
-    manifest = store.read_manifest()
+    manifest = manifest or store.read_manifest()
     records, missing, damaged = [], [], {}
     for key in manifest.runs:
         try:
@@ -102,6 +109,12 @@ def read_results(folder: Path) -> Results:
         else:
             records.append(_named_as_planned(record, key))
     return Results(store.folder, manifest, tuple(records), tuple(missing), damaged)
+
+
+def collect(folder: Path) -> None:
+    """Bring `runs.csv` up to date, under the lock: of two writers the later has more runs."""
+    with ResultStore(folder).locked():
+        write_run_table(read_results(folder))
 
 
 def write_run_table(results: Results) -> Path:

@@ -11,6 +11,7 @@ SCORE = Metric(name="score", label="Score", better="higher")
 SOLVED = Metric(name="solved", label="Solved", kind="success", better="higher")
 MODEL = Metric(name="model", label="Model", kind="text")
 LOSS = Metric(name="loss", label="Loss", better="lower")
+TIMED_OUT = {"status": "failed", "error": "passed the time limit of 2 s"}
 
 
 def selector(label, name=None, **options):

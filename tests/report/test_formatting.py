@@ -40,3 +40,9 @@ def test_latex_escapes_every_special_character():
         r"{[}a{]}\_\&\%\$\#\{\}\textasciitilde{}\textasciicircum{}\textbackslash{}input   & "
         r"$-$1$^\downarrow$ {\scriptsize {[}0, $\infty${]}} \\"
     ) in lines
+
+
+def test_latex_keeps_quotes_straight():
+    table = Table(caption="", header=['`t` "q"'], rows=[])
+    expected = r"\textasciigrave{}t\textasciigrave{} \textquotedbl{}q\textquotedbl{}"
+    assert expected in latex_table(table, "x")

@@ -11,9 +11,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from rich.console import Console
 
+from dalex_cli.domains import Metric
 from dalex_cli.domains.contract import Fidelity
 from dalex_cli.errors import InputError
 from dalex_cli.report import summary_table, write_report
+from dalex_cli.report.figures.canvas import house_style
 from dalex_cli.report.figures.styles import assign_styles
 from dalex_cli.report.render.folder import replace_report
 from tests.report.folders import LOSS, MODEL, SCORE, read_rows, run, runs_of, selector, write_folder
@@ -78,8 +80,8 @@ def test_the_page_holds_its_figures_and_links_nowhere(ragged):
     assert embedded == {path.read_bytes() for path in ragged.glob("figures/*.png")}
     names = [
         "curve-loss",
-        "overall",
         "score",
+        "score-against-seconds",
         "seconds",
         "selection-seconds-per-step",
         "time-split",
@@ -144,7 +146,7 @@ def test_many_observed_selectors_are_plotted_against_their_option(tmp_path):
     assert {"js-divergence-by-pressure", "observed-selection-seconds-by-pressure"} <= figures
     assert "probability-ratio" not in figures
     assert len(read_rows(tmp_path / "fidelity.csv", metric="js_divergence", estimate="0.1")) == 14
-    assert "d11 & 0.100 \\\\" in (tmp_path / "tables/js-divergence.tex").read_text()
+    assert r"d11 & \textbf{0.100} \\" in (tmp_path / "tables/js-divergence.tex").read_text()
 
 
 def test_a_long_table_is_abridged_to_its_summary(tmp_path):
@@ -173,3 +175,29 @@ def test_another_folder_is_refused_untouched(tmp_path):
     with pytest.raises(InputError, match="not a result folder"):
         write_report(tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_many_problems_get_a_diagram_and_curves_are_drawn_over_each_running_total(tmp_path):
+    size = Metric(name="size", label="Size", better="lower", is_size=True)
+    history = [{"round": t, "evaluations": 9 * t, "seconds": t / 2, "loss": -t} for t in (1, 2)]
+    runs = [
+        run(str(problem), label, 0, {"score": score, "size": 3}, history=history * (problem == 0))
+        for problem in range(6)
+        for score, label in enumerate("ab")
+    ]
+    page = Page(write_report(write_folder(tmp_path, runs, [SCORE, size], [LOSS])))
+    assert {path.stem for path in tmp_path.glob("figures/*.png")} >= {
+        *("critical-difference", "overall", "score-against-size"),
+        *("curve-loss-by-evaluations", "curve-loss-by-seconds"),
+    }
+    answer = "b is best on Score: mean rank 1.00 of 2, over 6 seeds of 6 problems."
+    assert printed(tmp_path).startswith(answer)
+    assert page.text.index(answer) < page.text.index("runs finished")
+    [pair] = read_rows(tmp_path / "pairs.csv", metric="score")
+    assert (pair["selector"], pair["wins"], float(pair["p"])) == ("b", "6", pytest.approx(2 / 64))
+
+
+def test_letters_that_the_usual_font_lacks_come_from_another_or_are_named():
+    with house_style("a\N{MATHEMATICAL BOLD SCRIPT CAPITAL A}\U0010fffd") as undrawable:
+        assert undrawable == "\U0010fffd"
+        assert len(matplotlib.rcParams["font.family"]) == 2  # matplotlib ships one that has it

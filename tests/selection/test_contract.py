@@ -17,6 +17,7 @@ from dalex_cli.selection import (
     EpsilonLexicase,
     Lexicase,
     Plexicase,
+    Random,
     Roulette,
     Tournament,
 )
@@ -188,8 +189,13 @@ def test_the_package_loads_neither_numba_nor_the_rest_of_the_project():
     )
     output = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert output.splitlines() == [
-        "batch-lexicase dalex epsilon-lexicase lexicase plexicase roulette textbook-dalex "
-        "tournament",
+        "batch-lexicase dalex epsilon-lexicase lexicase plexicase random roulette "
+        "textbook-dalex tournament",
         "selection",
         "False",
     ]
+
+
+def test_the_control_ignores_errors_but_not_the_support():
+    parents = Random().select([[0], [9], [NAN], [0]], 30_000, rng=0, support=[[1], [1], [1], [0]])
+    assert np.bincount(parents) / 30_000 == pytest.approx([1 / 3] * 3, abs=0.01)

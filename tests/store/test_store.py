@@ -6,6 +6,7 @@ import json
 import math
 import multiprocessing
 import os
+import threading
 import time
 from dataclasses import replace
 
@@ -16,11 +17,10 @@ from hypothesis import strategies as st
 
 from dalex_cli.domains.contract import Fidelity, Outcome
 from dalex_cli.errors import InputError
-from dalex_cli.runner.execution.requests import RunRequest
 from dalex_cli.store.folder import ResultStore
 from dalex_cli.store.histories import decode_history, encode_history
-from dalex_cli.store.results import read_results, write_run_table
-from tests.runner.execution.toy import selector, toy_plan
+from dalex_cli.store.results import collect, read_results, write_run_table
+from tests.runner.execution.toy import request_for, selector, toy_plan
 
 PLAN = toy_plan(selector("Steady"), replicates=4)
 IDS = [run.key.run_id for run in PLAN.runs]
@@ -28,7 +28,7 @@ OUTCOME = Outcome(metrics={"error": 0.5}, history=[{"generation": 0}], selection
 
 
 def task(replicate=0):
-    return RunRequest.of(PLAN.runs[replicate], PLAN, checkpoint=None)
+    return request_for(PLAN.runs[replicate], PLAN)
 
 
 def save(store, attempt):
@@ -74,9 +74,9 @@ def test_the_table_has_what_is_there_and_the_rest_is_accounted_for(store):
     results = read_results(store.folder)
     assert write_run_table(results).read_text().splitlines() == [
         "run_id,domain,problem,selector,replicate,seed,status,seconds,selection_seconds,"
-        "error,threads,offline,resumed,pid",
-        f"{IDS[0]},toy,near,steady,0,0,ok,1.5,0.25,0.5,,,,",
-        f"{IDS[1]},toy,near,steady,1,1,failed,2.0,,,,,,",
+        "error,threads,offline,resumed,pid,evaluations,timed_out,repeatable",
+        f"{IDS[0]},toy,near,steady,0,0,ok,1.5,0.25,0.5,,,,,,False,True",
+        f"{IDS[1]},toy,near,steady,1,1,failed,2.0,,,,,,,,False,True",
     ]
     assert list(results.damaged) == [IDS[2]]
     assert [key.run_id for key in results.missing] == [IDS[3]]
@@ -202,3 +202,13 @@ def test_only_old_partial_files_are_cleared_away(store):
     os.utime(old, (0, 0))
     store.remove_abandoned_files()
     assert (old.exists(), recent.exists()) == (False, True)
+
+
+def test_the_table_is_rewritten_only_under_the_lock(store):
+    writer = threading.Thread(target=collect, args=[store.folder])
+    with store.locked():
+        writer.start()
+        writer.join(0.3)
+        assert not (store.folder / "runs.csv").exists()
+    writer.join()
+    assert (store.folder / "runs.csv").exists()

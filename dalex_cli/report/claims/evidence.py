@@ -1,20 +1,22 @@
 """What the stored runs say about a claim's quantity, before any verdict."""
 
+import difflib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from dalex_cli.errors import InputError, suggestion
-from dalex_cli.report.claims.schema import Claim, Protocol
+from dalex_cli.report.claims.schema import Claim, Claims, Protocol, Section
 from dalex_cli.report.formatting import counted, number, successes
-from dalex_cli.report.results.comparisons import differences
 from dalex_cli.report.results.experiment import Experiment, setting_text
 from dalex_cli.report.results.fidelity import FIDELITY_METRICS, observations
-from dalex_cli.report.results.measurements import Condition, Measurements
-from dalex_cli.report.stats import intervals, significance
-from dalex_cli.report.stats.intervals import Estimate
+from dalex_cli.report.results.measurements import Condition, Measurements, differences
+from dalex_cli.report.stats import intervals, rates
+from dalex_cli.report.stats.intervals import Estimate, Floats
+from dalex_cli.report.stats.significance import TAIL
 from dalex_cli.store.records import RunRecord
 
 
@@ -27,14 +29,23 @@ class Evidence:
     against: str | None
     paper: str = ""
     ours: str = ""
-    quantity: Estimate | None = None
-    """None if it was not measured."""
+    measure: Callable[[float], Estimate] | None = None
+    """The quantity, with an interval that may miss by this much on each side. None if not run."""
     runs: tuple[int, ...] = ()
     """Across problems, the number of runs behind each value."""
-    rates_p: float | None = None
-    """If the quantity is a difference of success rates, the paper's test of it."""
+    is_rate_difference: bool = False
     departures: tuple[str, ...] = ()
     """How these runs differ from the protocol, other than in their number."""
+    caveats: tuple[str, ...] = ()
+
+    @cached_property
+    def quantity(self) -> Estimate | None:
+        return self.measure(TAIL) if self.measure else None
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """Every way in which these runs are not the publication's."""
+        return (*self.departures, *self.caveats)
 
 
 def gather_evidence(
@@ -54,7 +65,55 @@ def gather_evidence(
                 evidence.append(case.across(measurements, found, len(problems)))
             else:
                 evidence += [case.on(problem, measurements, found) for problem in problems]
-    return evidence
+    return [
+        replace(each, caveats=_caveats(protocol, experiment, each))
+        if experiment and each.measure
+        else each
+        for each in evidence
+    ]
+
+
+def absent_labels(claims: Claims, section: Section, experiment: Experiment) -> list[str]:
+    """The labels in a section's claims that the experiment lacks. A likely typo is an error.
+
+    One that is in both a claim and the protocol's `options` is taken to be meant.
+    """
+    known = [
+        *experiment.selectors,
+        *(entry["label"] for entry in experiment.manifest.spec.get("fidelity", ())),
+    ]
+    known += observations(experiment).selector_records
+    claimed = [label for claim in section.claims for label in (*claim.selectors, *claim.against)]
+    meant = {*known, *set(section.protocol.options) & claims.labels}
+    for label in [each for each in (*claimed, *section.protocol.options) if each not in meant]:
+        if difflib.get_close_matches(label.casefold(), map(str.casefold, known), cutoff=0.75):
+            raise InputError(
+                f"the claims on {section.experiment} have an unknown selector {label!r}. "
+                f"{suggestion(label, known)} If it is meant, name it both in a claim and in the "
+                f"protocol's `options`."
+            )
+    return [label for label in dict.fromkeys(claimed) if label not in known]
+
+
+def _caveats(protocol: Protocol, experiment: Experiment, evidence: Evidence) -> tuple[str, ...]:
+    runs = [
+        run
+        for run in experiment.finished
+        if evidence.runs or run.record.problem == evidence.problem
+    ]
+    sources = {run.record.data_source for run in runs}
+    return tuple(each.says for each in protocol.caveats if any(each.data in s for s in sources))
+
+
+@np.errstate(over="ignore")
+def _ratio(logs: Floats, tail: float) -> Estimate:
+    centre = intervals.pseudomedian(logs, tail)
+    value, low, high = np.exp([centre.value, centre.low, centre.high]).tolist()
+    return (
+        Estimate(value, low, high, centre.n)
+        if centre.is_bounded
+        else Estimate.unbounded(value, centre.n)
+    )
 
 
 def _measurements(claim: Claim, experiment: Experiment) -> Measurements | None:
@@ -128,40 +187,37 @@ class _Case:
             departures.append(f"{len(found)} of {wanted} problems")
         return self._measured(
             replace(blank, runs=runs, departures=tuple(dict.fromkeys(departures))),
-            replace(measurements, statistic="median", values=values),
+            replace(measurements, statistic=measurements.across_problems.statistic, values=values),
             together,
         )
 
     def _measured(
         self, blank: Evidence, measurements: Measurements, condition: Condition
     ) -> Evidence:
-        estimates = [measurements.estimates[condition, label] for label in self.labels]
-        if measurements.statistic != "rate":
-            ours = " against ".join(number(estimate.value) for estimate in estimates)
-            return replace(blank, ours=ours, quantity=self._centre(measurements, condition))
-        ours = " against ".join(map(successes, estimates))
+        own, *_ = groups = [(condition, label) for label in self.labels]
+        is_rate = measurements.statistic == "rate"
+        estimates = (measurements.estimates[group] for group in groups)
+        ours = " against ".join(
+            successes(each) if is_rate else number(each.value) for each in estimates
+        )
+        measure: Callable[[float], Estimate] | None
         if blank.problem in self.claim.successes:
-            published = self.claim.successes[blank.problem]
-            estimates.append(intervals.rate(published, self.protocol.replicates))
-        if len(estimates) == 1:
-            return replace(blank, ours=ours, quantity=estimates[0])
-        _, p = significance.rates_test(*estimates)
-        return replace(blank, ours=ours, quantity=intervals.rate_difference(*estimates), rates_p=p)
-
-    def _centre(self, measurements: Measurements, condition: Condition) -> Estimate | None:
-        if self.against is None:
-            values = measurements.values[condition, self.selector].values()
-            return significance.pseudomedian(list(values))
-        pairs = measurements.pairs(condition, self.selector, self.against)
-        if not self.claim.ratio:
-            return significance.pseudomedian(differences(pairs)) if pairs else None
-        logs = [(math.log(a), math.log(b)) for a, b in pairs if a > 0 and b > 0]
-        if not logs:
-            return None
-        centre = significance.pseudomedian(differences(logs))
-        with np.errstate(over="ignore"):
-            value, low, high = np.exp([centre.value, centre.low, centre.high]).tolist()
-        return Estimate(value, low if math.isfinite(centre.low) else -math.inf, high, centre.n)
+            published = self.claim.successes[blank.problem], self.protocol.replicates
+            measure = partial(rates.difference, measurements.successes(own), published)
+        elif self.against is None:
+            measure = partial(measurements.estimate, own)
+        elif self.claim.ratio:
+            logs = [
+                (math.log(a), math.log(b))
+                for a, b in measurements.paired(*groups)
+                if a > 0 and b > 0
+            ]
+            measure = partial(_ratio, differences(logs)) if logs else None
+        else:
+            pairs = measurements.paired(*groups)
+            measure = partial(measurements.difference, differences(pairs)) if pairs else None
+        compared = bool(self.against or self.claim.successes)
+        return replace(blank, ours=ours, measure=measure, is_rate_difference=is_rate and compared)
 
     def _departures(self, experiment: Experiment, condition: Condition) -> tuple[str, ...]:
         # An observed selector has no runs of its own: it is in those of the driver.

@@ -51,6 +51,14 @@ class Claim(_Declared):
         return self
 
 
+class Caveat(_Declared):
+    """A known difference from the publication that is too small to forbid a verdict."""
+
+    says: str
+    data: str = ""
+    """Words in the `data_source` of the runs to which it applies; by default it applies to all."""
+
+
 class Protocol(_Declared):
     """How the publication ran an experiment."""
 
@@ -61,6 +69,7 @@ class Protocol(_Declared):
     """Each selector's, by label."""
     data: str = ""
     """Words that a run's `data_source` has if its data was the publication's."""
+    caveats: tuple[Caveat, ...] = ()
     strict: bool = False
     """Whether even a comparison of two selectors says nothing under another protocol."""
 
@@ -94,6 +103,12 @@ class Claims(_Declared):
     introduction: str = ""
     sections: tuple[Section, ...] = Field(min_length=1)
 
+    @property
+    def labels(self) -> set[str]:
+        """Of every selector that some claim is about."""
+        claims = (claim for section in self.sections for claim in section.claims)
+        return {label for claim in claims for label in (*claim.selectors, *claim.against)}
+
 
 def read_claims(path: Path) -> Claims:
     """A checked claims file, or an `InputError` with the line of its first mistake."""
@@ -101,7 +116,11 @@ def read_claims(path: Path) -> Claims:
     try:
         return Claims.model_validate(_plain(root))
     except ValidationError as error:
-        keys = [key for model in (Claims, Section, Protocol, Claim) for key in model.model_fields]
+        keys = [
+            key
+            for model in (Claims, Section, Protocol, Caveat, Claim)
+            for key in model.model_fields
+        ]
         steps, message = first_fault(error, keys)
         raise _nearest(root, steps).place.error(message) from None
 

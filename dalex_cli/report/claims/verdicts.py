@@ -6,14 +6,19 @@ from dataclasses import dataclass
 
 from dalex_cli.report.claims.evidence import Evidence
 from dalex_cli.report.claims.schema import Claim, Protocol
-from dalex_cli.report.formatting import p_value
-from dalex_cli.report.stats import significance
+from dalex_cli.report.stats.significance import TAIL
 
 
 class Verdict(enum.StrEnum):
     HOLDS = "holds"
     FAILS = "does not hold"
     OPEN = "too few runs to tell"
+    HIGHER = "higher than published"
+    UNTESTED = "not tested"
+
+    @property
+    def is_decided(self) -> bool:
+        return self not in (Verdict.OPEN, Verdict.UNTESTED)
 
 
 @dataclass(frozen=True)
@@ -35,43 +40,51 @@ class Judgement:
         needed = self.claim.at_least or len(verdicts)
         if verdicts.count(Verdict.HOLDS) >= needed:
             return Verdict.HOLDS
-        possible = len(verdicts) - verdicts.count(Verdict.FAILS)
-        return Verdict.FAILS if possible < needed else Verdict.OPEN
+        against = [each for each in verdicts if each in (Verdict.FAILS, Verdict.HIGHER)]
+        if len(verdicts) - len(against) < needed:
+            return Verdict.FAILS if Verdict.FAILS in against else Verdict.HIGHER
+        return Verdict.UNTESTED if set(verdicts) == {Verdict.UNTESTED} else Verdict.OPEN
 
     @property
     def departures(self) -> list[str]:
-        each = (words for finding in self.findings for words in finding.evidence.departures)
+        each = (words for finding in self.findings for words in finding.evidence.marks)
         return list(dict.fromkeys(each))
 
 
 def judge(claim: Claim, protocol: Protocol, evidence: list[Evidence]) -> Judgement:
     """A finding for each piece of evidence."""
-    tested = {place: e.rates_p for place, e in enumerate(evidence) if e.rates_p is not None}
-    corrected = dict(zip(tested, significance.holm(list(tested.values())), strict=True))
     needs_protocol = protocol.strict or not claim.against
     findings = [
-        Finding(each, Verdict.OPEN, "not run under the paper's protocol")
+        Finding(each, Verdict.UNTESTED, "not run under the paper's protocol")
         if each.departures and needs_protocol
-        else _find(claim, each, corrected.get(place))
-        for place, each in enumerate(evidence)
+        else _find(claim, each, rows=len(evidence))
+        for each in evidence
     ]
     return Judgement(claim, findings)
 
 
-def _find(claim: Claim, evidence: Evidence, p_holm: float | None) -> Finding:
-    quantity = evidence.quantity
-    if quantity is None:
-        return Finding(evidence, Verdict.OPEN, "not measured")
-    remark = ""
-    if p_holm is not None and p_holm < significance.LEVEL:
-        remark = f"significantly {'higher' if quantity.value > 0 else 'lower'}"
-        remark += f" (Holm p {'' if p_holm < 0.001 else '= '}{p_value(p_holm)})"
-    over_floor = claim.above == -math.inf or quantity.low > claim.above
-    under_ceiling = claim.below == math.inf or quantity.high < claim.below
+def _find(claim: Claim, evidence: Evidence, rows: int) -> Finding:
+    """Each row is another chance to be wrong, so intervals widen with the rows that could decide.
+
+    A claim that needs k rows is wrongly refuted if any of k true rows seems false, and wrongly
+    confirmed if any of rows - k + 1 false ones seems true.
+    """
+    if evidence.measure is None:
+        return Finding(evidence, Verdict.UNTESTED, "not measured")
+    needed = claim.at_least or rows
+    confirming, refuting = (evidence.measure(TAIL / k) for k in (rows - needed + 1, needed))
+    if refuting.n == 1:
+        return Finding(evidence, Verdict.OPEN)
+    differs = evidence.is_rate_difference and (refuting.low > 0 or refuting.high < 0)
+    remark = f"significantly {'higher' if refuting.value > 0 else 'lower'}" if differs else ""
+    over_floor = claim.above == -math.inf or confirming.low > claim.above
+    under_ceiling = claim.below == math.inf or confirming.high < claim.below
     if over_floor and under_ceiling:
         return Finding(evidence, Verdict.HOLDS, remark)
-    outside = quantity.high <= claim.above or quantity.low >= claim.below
+    outside = refuting.high <= claim.above or refuting.low >= claim.below
     claims_a_match = -math.inf < claim.above < 0 < claim.below < math.inf
-    if outside or (remark and claims_a_match):
-        return Finding(evidence, Verdict.FAILS, remark)
-    return Finding(evidence, Verdict.OPEN, remark)
+    if not (outside or (differs and claims_a_match)):
+        return Finding(evidence, Verdict.OPEN, remark)
+    if claim.successes and refuting.low > 0 and refuting.high >= claim.below:
+        return Finding(evidence, Verdict.HIGHER)
+    return Finding(evidence, Verdict.FAILS, remark)

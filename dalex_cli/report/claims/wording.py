@@ -82,9 +82,11 @@ def rows(judgement: Judgement) -> str:
     """How a claim's rows came out, if there are several and any is decided."""
     verdicts = [finding.verdict for finding in judgement.findings]
     held, failed = verdicts.count(Verdict.HOLDS), verdicts.count(Verdict.FAILS)
-    if len(verdicts) == 1 or not held + failed:
+    higher = verdicts.count(Verdict.HIGHER)
+    if len(verdicts) == 1 or not held + failed + higher:
         return ""
-    return f"({held} for and {failed} against, of {len(verdicts)} rows)"
+    above = f", {higher} higher" if higher else ""
+    return f"({held} for{above} and {failed} against, of {len(verdicts)} rows)"
 
 
 def verdict_counts(judgements: list[Judgement]) -> str:
@@ -92,7 +94,7 @@ def verdict_counts(judgements: list[Judgement]) -> str:
     sentences = [f"{counted(len(judgements), 'claim')}."]
     for verdict in Verdict:
         own = [each for each in judgements if each.verdict is verdict]
-        departed = sum(bool(each.departures) for each in own if verdict is not Verdict.OPEN)
+        departed = sum(bool(each.departures) for each in own if verdict.is_decided)
         remark = f" ({departed} under another protocol, marked †)" if departed else ""
         sentences.append(f"{verdict.capitalize()}: {len(own)}{remark}.")
     return " ".join(sentences)

@@ -6,7 +6,7 @@ from pathlib import Path
 from dalex_cli.errors import InputError
 from dalex_cli.files.writing import write_atomically
 from dalex_cli.report.claims import wording
-from dalex_cli.report.claims.evidence import gather_evidence
+from dalex_cli.report.claims.evidence import absent_labels, gather_evidence
 from dalex_cli.report.claims.schema import Claims, Section, read_claims
 from dalex_cli.report.claims.verdicts import Judgement, judge
 from dalex_cli.report.formatting import counted
@@ -67,4 +67,10 @@ def _gaps(claims: Claims, experiments: dict[str, Experiment]) -> list[str]:
             )
         if experiment.timing_caveat:
             gaps.append(f"{name}: {experiment.timing_caveat}")
-    return gaps
+    for section in claims.sections:
+        if section.experiment in experiments:
+            absent = absent_labels(claims, section, experiments[section.experiment])
+            gaps += [
+                f"{section.experiment} has no selector labelled {label!r}." for label in absent
+            ]
+    return list(dict.fromkeys(gaps))

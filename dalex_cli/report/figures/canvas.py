@@ -5,11 +5,12 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import matplotlib.style
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -24,6 +25,8 @@ WIDTH = 6.5
 """Inches: the text width of a one-column paper."""
 DPI = 200
 MAX_PANELS = 24
+INTERVALS = "95% interval, or with fewer than six runs their range"
+_USUAL_FONT = "DejaVu Sans"
 _LOOK = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -59,11 +62,27 @@ class Picture:
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Draw and render within this; the user's own matplotlib settings count for nothing in it."""
-    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+def house_style(text: str = "") -> Iterator[str]:
+    """Draw and render within this; the user's own matplotlib settings count for nothing in it.
+
+    Other fonts fill in for letters of `text` that the usual one lacks. Yields those that all lack.
+    """
+    families, lacking = [], set(printable(text))
+    fonts = sorted(
+        font_manager.fontManager.ttflist, key=lambda f: (f.name != _USUAL_FONT, f.name, f.fname)
+    )
+    for font in (f for f in fonts if f.style == "normal" and "Last Resort" not in f.name):
+        if not lacking:
+            break
+        with suppress(OSError, RuntimeError):  # a font may be gone, or unreadable
+            known = font_manager.get_font(font.fname).get_charmap()
+            if found := {letter for letter in lacking if ord(letter) in known}:
+                families.append(font.name)
+                lacking -= found
+    look = _LOOK | {"font.family": list(dict.fromkeys([_USUAL_FONT, *families]))}
+    with matplotlib.style.context(["default", look]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+        yield "".join(sorted(lacking))
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -37,36 +37,41 @@ def median_curve(curves: Sequence[Curve]) -> Curve:
 
 
 def curve_figure(
-    experiment: Experiment, metric: Metric, styles: Mapping[str, Style]
+    experiment: Experiment, metric: Metric, over: str, styles: Mapping[str, Style]
 ) -> Picture | None:
-    """A panel a condition, or nothing if no run recorded `metric`."""
-    every = {each: _curves(experiment, each, metric) for each in experiment.conditions}
+    """`metric` over a history's column, with a panel a condition; nothing if no run has both."""
+    every = {each: _curves(experiment, each, metric, over) for each in experiment.conditions}
     recorded = [condition for condition, curves in every.items() if curves]
     if not recorded:
         return None
     shown = recorded[: canvas.MAX_PANELS]
-    step = experiment.manifest.step
-    figure, panels = canvas.panels([each.label for each in shown], step.capitalize(), metric.label)
+    figure, panels = canvas.panels([each.label for each in shown], over.capitalize(), metric.label)
     for axes, condition in zip(panels, shown, strict=True):
         _draw(axes, every[condition], styles)
         ticks = 3 if len(shown) > 6 else 4
-        axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(ticks, integer=over != "seconds", steps=[1, 2, 5, 10])
+        )
         axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
     canvas.add_legend(figure, canvas.selector_keys({s: styles[s] for s in experiment.selectors}))
+    censored = " Censored: runs that passed the time limit are absent." * bool(experiment.timed_out)
+    suffix = "" if over == experiment.manifest.step else f"-by-{over}"
     caption = (
-        f"{metric.label} by {step}: median and bootstrapped 95% interval. A run that has ended"
-        f" keeps its last value.{canvas.only_first(len(shown), len(recorded))}"
+        f"{metric.label} by {over}: median and {canvas.INTERVALS}. A run that has ended"
+        f" keeps its last value.{censored}{canvas.only_first(len(shown), len(recorded))}"
     )
-    return canvas.render(figure, f"curve-{file_stem(metric.name)}", caption)
+    return canvas.render(figure, f"curve-{file_stem(metric.name)}{suffix}", caption)
 
 
-def _curves(experiment: Experiment, condition: Condition, metric: Metric) -> dict[str, Curve]:
+def _curves(
+    experiment: Experiment, condition: Condition, metric: Metric, over: str
+) -> dict[str, Curve]:
     by_selector = {}
     for selector in experiment.selectors:
         curves = []
         for run in experiment.finished_by_group.get((condition, selector), []):
             history = experiment.histories[run.record.run_id]
-            steps, values = history[experiment.manifest.step], history[metric.name]
+            steps, values = history[over], history[metric.name]
             if (known := np.isfinite(steps) & ~np.isnan(values)).any():
                 curves.append((steps[known], values[known]))
         if curves:

@@ -58,9 +58,24 @@ class _Rows:
 
 
 def bands_of(measurements: Measurements, groups: Sequence[Group]) -> Floats:
-    """(3, groups): each estimate and the ends of its interval, or NaN."""
-    estimates = map(measurements.estimates.get, groups)
-    return np.array([(e.value, e.low, e.high) if e else (np.nan,) * 3 for e in estimates]).T
+    """(3, groups): each estimate and the ends of its interval or else of its values; or NaN."""
+
+    def band(group: Group) -> tuple[float, float, float]:
+        if (estimate := measurements.estimates.get(group)) is None:
+            return np.nan, np.nan, np.nan
+        if estimate.is_bounded:
+            return estimate.value, estimate.low, estimate.high
+        values = measurements.values[group].values()
+        return estimate.value, min(values), max(values)
+
+    return np.array([band(group) for group in groups]).T
+
+
+def band_caption(measurements: Measurements) -> str:
+    """What `bands_of` shows."""
+    bars = "95% interval" if measurements.metric.kind == "success" else canvas.INTERVALS
+    censored = "; censored, since runs that passed the time limit are absent"
+    return f"{measurements.statistic} and {bars}{censored * bool(measurements.censored)}"
 
 
 def estimate_figure(measurements: Measurements, styles: Mapping[str, Style]) -> Picture:
@@ -75,7 +90,7 @@ def estimate_figure(measurements: Measurements, styles: Mapping[str, Style]) -> 
     else:
         axes.set_title(canvas.wrapped(rows.conditions[0].label, 48))
     metric = measurements.metric
-    caption = f"{metric.label}: {measurements.statistic} and 95% interval.{rows.omission}"
+    caption = f"{metric.label}: {band_caption(measurements)}.{rows.omission}"
     return canvas.render(figure, file_stem(metric.name), caption)
 
 
@@ -95,7 +110,7 @@ def overall_figure(overall: Sequence[Measurements], styles: Mapping[str, Style])
         canvas.add_legend(figure, canvas.selector_keys({s: styles[s] for s in rows.selectors}))
     caption = (
         "The median of the problems' medians, or the mean of their success rates, with a"
-        f" bootstrapped 95% interval.{rows.omission}"
+        f" 95% interval.{rows.omission}"
     )
     return canvas.render(figure, "overall", caption)
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from dalex_cli.report.figures import canvas
 from dalex_cli.report.figures.canvas import Picture
-from dalex_cli.report.figures.estimates import bands_of
+from dalex_cli.report.figures.estimates import band_caption, bands_of
 from dalex_cli.report.figures.scales import fit_axis
 from dalex_cli.report.figures.styles import Style
 from dalex_cli.report.formatting import file_stem, number
@@ -59,7 +59,7 @@ def option_figure(
         keys[f"{label} " if label in keys else label] = key
     canvas.add_legend(figure, keys)
     caption = (
-        f"{metric.label} against {sweep.option}: {measurements.statistic} and 95% interval."
+        f"{metric.label} against {sweep.option}: {band_caption(measurements)}."
         f"{canvas.only_first(len(shown), len(measured))}"
     )
     return canvas.render(figure, file_stem(f"{metric.name}-by-{sweep.option}"), caption)

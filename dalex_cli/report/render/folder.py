@@ -9,7 +9,7 @@ from dalex_cli.files.writing import write_atomically
 _LEDGER = ".report-files"
 # The ledger comes with the folder, so it is trusted to name nothing but a report's own files.
 _REMOVABLE = re.compile(
-    r"figures/[\w-]+\.(png|pdf)|tables/[\w-]+\.tex|(overall|fidelity)\.csv", re.ASCII
+    r"figures/[\w-]+\.(png|pdf)|tables/[\w-]+\.tex|(overall|fidelity|ranks|pairs)\.csv", re.ASCII
 )
 
 

@@ -19,7 +19,8 @@ class BestRun:
     selector: str
     score: str
     run_id: str
-    texts: list[str]
+    texts: dict[str, str]
+    """By label."""
     files: list[str]
 
 
@@ -43,7 +44,8 @@ def gap_tables(experiment: Experiment) -> list[Table]:
             [list(item) for item in experiment.manifest.left_out.items()],
         ),
         _listing(
-            "Failed and missing runs enter no statistic. The same command runs them again.",
+            "Failed and missing runs enter no statistic, but one that passed the time limit"
+            " counts as unsolved. The same command runs them again.",
             ["Problem", "Selector", "Finished", "Failed", "Missing"],
             unfinished,
         ),
@@ -102,18 +104,21 @@ def best_runs(experiment: Experiment) -> list[BestRun]:
         return []
     leading = experiment.outcomes[0].metric
     sign = 1 if leading.better == "lower" else -1
-    names = [metric.name for metric in experiment.manifest.metrics if metric.kind == "text"]
+    worded = [metric for metric in experiment.manifest.metrics if metric.kind == "text"]
 
     def score(run: Run) -> float:
         value = as_number(run.record.metrics.get(leading.name), leading)
         return sign * math.inf if value is None else value
 
-    def texts(run: Run) -> list[str]:
-        return [str(text) for name in names if (text := run.record.metrics.get(name))]
+    def texts(run: Run) -> dict[str, str]:
+        return {m.label: str(text) for m in worded if (text := run.record.metrics.get(m.name))}
 
     best = []
     for runs in filter(None, experiment.finished_by_group.values()):
-        run = min(runs, key=lambda run: (sign * score(run), sum(map(len, texts(run))) or math.inf))
+        run = min(
+            runs,
+            key=lambda run: (sign * score(run), sum(map(len, texts(run).values())) or math.inf),
+        )
         if leading.kind == "success" and not score(run):
             continue
         shown = "yes" if leading.kind == "success" else formatting.number(score(run))
@@ -123,7 +128,10 @@ def best_runs(experiment: Experiment) -> list[BestRun]:
                 selector=run.selector,
                 score=f"{leading.label}: {shown}",
                 run_id=run.record.run_id,
-                texts=[formatting.shortened(text, _MAX_CHARACTERS) for text in texts(run)],
+                texts={
+                    label: formatting.shortened(text, _MAX_CHARACTERS)
+                    for label, text in texts(run).items()
+                },
                 files=[f"runs/{run.record.run_id}.{suffix}" for suffix in run.record.files],
             )
         )

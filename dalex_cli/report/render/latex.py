@@ -1,4 +1,4 @@
-"""Tables as LaTeX floats that need only the booktabs package."""
+"""Tables as LaTeX floats that need only the booktabs and fontenc packages."""
 
 from dalex_cli.report.formatting import ABSENT, MINUS, printable
 from dalex_cli.report.render.tables import Entry, Table
@@ -11,6 +11,9 @@ _ESCAPES = str.maketrans(
         "^": r"\textasciicircum{}",
         "<": r"\textless{}",
         ">": r"\textgreater{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\textquotedbl{}",
+        "'": r"\textquotesingle{}",
         "|": r"\textbar{}",
         # At the start of a row, these would be read as arguments of the line break before it.
         "[": "{[}",
@@ -22,14 +25,16 @@ _ESCAPES = str.maketrans(
         "²": r"\textsuperscript{2}",
     }
 )
+_LAST_LATIN = 0x17F
 _ARROWS = {"higher": r"$^\uparrow$", "lower": r"$^\downarrow$", None: ""}
+_MARKS = {"best": r"\textbf{%s}", "level": r"\underline{%s}", None: "%s"}
 
 
 def latex_table(table: Table, label: str) -> str:
     """A `table` environment, to be referred to as `tab:<label>`."""
     alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     lines = [
-        r"% Needs \usepackage{booktabs}",
+        r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}",
         r"\begin{table}",
         r"\centering\small",
         rf"\caption{{{_escaped(table.caption)}}}",
@@ -43,12 +48,14 @@ def latex_table(table: Table, label: str) -> str:
         r"\end{tabular}",
         r"\end{table}",
     ]
+    if any(ord(letter) > _LAST_LATIN for line in lines for letter in line):
+        lines.insert(1, "% Some letters here need XeLaTeX or LuaLaTeX, and a font that has them")
     return "\n".join(lines) + "\n"
 
 
 def _cell(entry: Entry) -> str:
     remark = rf" {{\scriptsize {_escaped(entry.remark)}}}" if entry.remark else ""
-    return _escaped(entry.text) + _ARROWS[entry.direction] + remark
+    return _MARKS[entry.mark] % _escaped(entry.text) + _ARROWS[entry.direction] + remark
 
 
 def _escaped(text: str) -> str:

@@ -3,19 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dalex_cli.report.figures.canvas import Picture, house_style
+from dalex_cli.report.figures.canvas import Picture
+from dalex_cli.report.figures.costs import cost_figure
 from dalex_cli.report.figures.curves import curve_figure
 from dalex_cli.report.figures.estimates import estimate_figure, overall_figure, time_split_figure
 from dalex_cli.report.figures.options import OptionSweep, find_option_sweep, option_figure
+from dalex_cli.report.figures.ranks import critical_difference_figure
 from dalex_cli.report.figures.styles import Style, assign_styles
 from dalex_cli.report.formatting import file_stem
-from dalex_cli.report.render.tables import Compared, Table, comparison_table, estimate_table
+from dalex_cli.report.render.tables import (
+    Compared,
+    Table,
+    comparison_table,
+    estimate_table,
+    matchup_table,
+    rank_table,
+)
 from dalex_cli.report.results.comparisons import compare
-from dalex_cli.report.results.experiment import Experiment
+from dalex_cli.report.results.experiment import RUNNING_TOTALS, Experiment
 from dalex_cli.report.results.fidelity import Observations
 from dalex_cli.report.results.measurements import Measurements
+from dalex_cli.report.results.standings import Standings
 
-_MIN_PROBLEMS_FOR_A_FIGURE = 3
+_MIN_PROBLEMS_FOR_RANKS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +37,7 @@ class Block:
     pictures: list[Picture] = field(default_factory=list)
     estimates: Table | None = None
     tests: Table | None = None
+    shows_tests: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,19 +47,21 @@ class Section:
     blocks: list[Block]
 
 
-def build_sections(experiment: Experiment, observed: Observations) -> list[Section]:
-    """Every section that the finished runs give something for."""
-    if not experiment.finished:
+def build_sections(
+    experiment: Experiment, observed: Observations, standings: Standings | None
+) -> list[Section]:
+    """Every section that the runs give something for. Call this within `house_style`."""
+    if not experiment.finished and not experiment.timed_out:
         return []
     styles = _styles(experiment, observed)
-    with house_style():
-        sections = [
-            _overall(experiment, styles),
-            _fidelity(observed, styles),
-            _results(experiment, styles),
-            _curves(experiment, styles),
-            _time(experiment, styles),
-        ]
+    sections = [
+        _overall(experiment, standings, styles),
+        _fidelity(observed, styles),
+        _results(experiment, styles),
+        _curves(experiment, styles),
+        _costs(experiment, styles),
+        _time(experiment, styles),
+    ]
     return [section for section in sections if section.blocks]
 
 
@@ -58,16 +71,38 @@ def _styles(experiment: Experiment, observed: Observations) -> dict[str, Style]:
     return assign_styles({s: records[s].name if s in records else s for s in labels})
 
 
-def _overall(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
+def _overall(
+    experiment: Experiment, standings: Standings | None, styles: Mapping[str, Style]
+) -> Section:
+    blocks = []
+    if standings:
+        enough = len(standings.problems) >= _MIN_PROBLEMS_FOR_RANKS
+        blocks.append(
+            Block(
+                name="ranks",
+                pictures=[critical_difference_figure(standings, styles)] if enough else [],
+                estimates=rank_table(standings),
+                tests=matchup_table(standings),
+                shows_tests=True,
+            )
+        )
     metrics = [*experiment.outcomes, experiment.seconds, experiment.selection_per_step]
-    overall = [each.across_problems for each in metrics if each.across_problems.values]
-    problems = max((len(values) for each in overall for values in each.values.values()), default=0)
-    enough = problems >= _MIN_PROBLEMS_FOR_A_FIGURE and len(experiment.selectors) > 1
+    overall = [each.across_problems for each in metrics if each.has_many_problems]
+    if overall and len(experiment.selectors) > 1:
+        blocks.append(Block(pictures=[overall_figure(overall, styles)]))
     return Section(
-        "Across problems",
-        f"Over the {problems} problems on which every selector has a finished run.",
-        [Block(pictures=[overall_figure(overall, styles)])] if enough else [],
+        "Over all runs", "Only seeds on which every selector has a result count here.", blocks
     )
+
+
+def _costs(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
+    sizes = [each for each in experiment.outcomes[1:] if each.metric.is_size]
+    pictures = [
+        cost_figure(quality, cost, styles)
+        for quality in experiment.outcomes[:1]
+        for cost in (experiment.seconds, *sizes)
+    ]
+    return Section("Quality and cost", "", [Block(pictures=[each]) for each in pictures if each])
 
 
 def _results(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
@@ -85,7 +120,12 @@ def _results(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
 
 
 def _curves(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
-    pictures = [curve_figure(experiment, metric, styles) for metric in experiment.manifest.curves]
+    step, curves = experiment.manifest.step, experiment.manifest.curves
+    pictures = [
+        curve_figure(experiment, metric, over, styles)
+        for metric in curves
+        for over in ((step, *RUNNING_TOTALS) if metric is curves[0] else (step,))
+    ]
     return Section("Learning curves", "", [Block(pictures=[each]) for each in pictures if each])
 
 
@@ -96,7 +136,9 @@ def _time(experiment: Experiment, styles: Mapping[str, Style]) -> Section:
         "Time",
         "Times depend on the machine and its load, and each selector meets its own populations. "
         + experiment.timing_caveat,
-        [Block(pictures=[split]), *(_metric_block(each, styles, None) for each in metrics)],
+        [Block(pictures=[split]), *(_metric_block(each, styles, None) for each in metrics)]
+        if metrics
+        else [],
     )
 
 
@@ -115,9 +157,8 @@ def _fidelity(observed: Observations, styles: Mapping[str, Style]) -> Section:
 def _metric_block(
     measurements: Measurements, styles: Mapping[str, Style], sweep: OptionSweep | None
 ) -> Block:
-    parts: list[Compared] = [
-        (each, compare(each)) for each in (measurements, measurements.across_problems)
-    ]
+    overall = [measurements.across_problems] if measurements.has_many_problems else []
+    parts: list[Compared] = [(each, compare(each)) for each in (measurements, *overall)]
     pictures = [option_figure(measurements, sweep, styles)] if sweep else []
     return Block(
         title=measurements.metric.label,

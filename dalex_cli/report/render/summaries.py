@@ -1,13 +1,15 @@
-"""The report's statistics as CSV, at full precision and with a row per metric."""
+"""The report's statistics as rows for CSV files and DataFrames, at full precision."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 
 import numpy as np
 
-from dalex_cli.files.writing import csv_bytes
 from dalex_cli.report.results.comparisons import Comparison, compare
 from dalex_cli.report.results.experiment import Experiment
 from dalex_cli.report.results.measurements import Group, Measurements
+from dalex_cli.report.results.standings import Standings, row_marks
 
 _COUNTS = ("runs", "failed", "missing")
 _ESTIMATE = ("metric", "statistic", "n", "estimate", "low", "high", "mean", "std")
@@ -15,32 +17,81 @@ _COMPARISON = (
     *("baseline", "pairs", "higher", "lower", "difference", "difference_low", "difference_high"),
     *("test", "p", "p_holm", "unpaired_test", "unpaired_p"),
 )
+_STANDING = ("standing", "censored")
 
 _Row = dict[str, object]
+Sheet = tuple[list[str], list[_Row]]
+"""Columns and rows."""
 
 
-def summary_csv(experiment: Experiment) -> bytes:
+def summary_sheet(experiment: Experiment) -> Sheet:
     """A row for each planned group and metric, whether or not any of its runs finished."""
     counts: dict[Group, _Row] = {}
+    timed_out = Counter(run.group for run in experiment.timed_out)
     for group, planned in experiment.planned.items():
         failed = experiment.failures_by_group[group]
         missing = planned - failed - len(experiment.finished_by_group[group])
-        counts[group] = {"runs": planned, "failed": failed, "missing": missing}
+        counts[group] = {
+            "runs": planned,
+            "failed": failed,
+            "missing": missing,
+            "timed_out": timed_out[group],
+        }
     rows = [
         (group, row | counts[group])
         for measurements in [*experiment.outcomes, *experiment.times]
         for group, row in _rows(measurements, counts)
     ]
-    return _csv(experiment, rows, [*_COUNTS, *_ESTIMATE, *_COMPARISON])
+    return _sheet(experiment, rows, [*_COUNTS, *_ESTIMATE, *_COMPARISON, *_STANDING, "timed_out"])
 
 
-def estimates_csv(experiment: Experiment, all_measurements: Sequence[Measurements]) -> bytes:
-    """The columns of `summary_csv` but for the counts of runs, for the groups that have values."""
+def estimates_sheet(experiment: Experiment, all_measurements: Sequence[Measurements]) -> Sheet:
+    """As `summary_sheet` but without the counts of runs, for the groups that have values."""
     rows = [row for each in all_measurements for row in _rows(each, each.values)]
-    return _csv(experiment, rows, [*_ESTIMATE, *_COMPARISON])
+    return _sheet(experiment, rows, [*_ESTIMATE, *_COMPARISON, *_STANDING])
 
 
-def _csv(experiment: Experiment, rows: list[tuple[Group, _Row]], columns: list[str]) -> bytes:
+def ranks_sheet(all_standings: Sequence[Standings]) -> Sheet:
+    """A row for each metric and variant."""
+    columns = ["metric", "selector", "mean_rank", "standing", "problems", "seeds"]
+    rows = [
+        (
+            each.measurements.metric.name,
+            variant.label,
+            rank,
+            each.marks.get(variant),
+            len(each.problems),
+            each.seeds,
+        )
+        for each in all_standings
+        for variant, rank in each.mean_ranks.items()
+    ]
+    return columns, [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def pairs_sheet(all_standings: Sequence[Standings]) -> Sheet:
+    """A row for each metric and pair of variants."""
+    columns = ["metric", "selector", "against", "wins", "ties", "losses", "improvement"]
+    columns += ["improvement_low", "improvement_high", "p", "p_holm"]
+    rows = [
+        (
+            each.measurements.metric.name,
+            m.first.label,
+            m.second.label,
+            m.wins,
+            m.ties,
+            m.losses,
+            *astuple(m.improvement)[:3],
+            m.p,
+            m.p_holm,
+        )
+        for each in all_standings
+        for m in each.matchups
+    ]
+    return columns, [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _sheet(experiment: Experiment, rows: list[tuple[Group, _Row]], columns: list[str]) -> Sheet:
     """Each row after the cells that name its group, under the headings that `runs.csv` has."""
 
     def heading(setting: str) -> str:
@@ -57,16 +108,18 @@ def _csv(experiment: Experiment, rows: list[tuple[Group, _Row]], columns: list[s
     ]
     headings = dict.fromkeys(name for place in places for name in place) or ["problem", "selector"]
     cells = (place | row for place, (_, row) in zip(places, rows, strict=True))
-    return csv_bytes([*headings, *columns], cells)
+    return [*headings, *columns], list(cells)
 
 
 def _rows(measurements: Measurements, groups: Iterable[Group]) -> Iterator[tuple[Group, _Row]]:
-    comparisons = compare(measurements)
+    comparisons, marks = compare(measurements), row_marks(measurements)
     for group in groups:
         row: _Row = {
             "metric": measurements.metric.name,
             "statistic": measurements.statistic,
             "n": 0,
+            "standing": marks.get(group),
+            "censored": group in measurements.censored,
         }
         if group in measurements.values:
             row |= _estimate_cells(measurements, group)

@@ -1,27 +1,29 @@
 """The report's tables, in a form that both HTML and LaTeX are made from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dalex_cli.report import formatting
 from dalex_cli.report.results.comparisons import Comparison, Direction
 from dalex_cli.report.results.measurements import Group, Measurements
+from dalex_cli.report.results.standings import Mark, Standings, row_marks
 
 _MAX_SELECTOR_COLUMNS = 5
-_STATISTICS = {
-    "rate": "successes out of finished runs, with Wilson's 95% interval of the rate",
-    "median": "median, with a bootstrapped 95% interval",
-    "mean": "mean, with a bootstrapped 95% interval",
-}
+_STATISTICS = {"rate": "successes out of runs", "median": "median", "mean": "mean"}
+_MARKS = " Bold marks the best, and an underline those that a paired test cannot tell from it."
+_CENSORED = (
+    " Censored: runs that passed the time limit have no value, so the rest are the faster ones."
+)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A cell: its text, a smaller remark after it, and any significant difference."""
+    """A cell: its text, a smaller remark, any difference from the baseline, and its standing."""
 
     text: str
     remark: str = ""
     direction: Direction | None = None
+    mark: Mark | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,17 +38,20 @@ class Table:
 Compared = tuple[Measurements, Mapping[Group, Comparison]]
 
 
-def estimate_entry(
-    measurements: Measurements, group: Group, direction: Direction | None = None
-) -> Entry:
+def estimate_entry(measurements: Measurements, group: Group) -> Entry:
     """A group's estimate and interval."""
+    censored = _censored(measurements, group)
     estimate = measurements.estimates.get(group)
     if estimate is None:
-        return Entry(formatting.ABSENT)
+        return Entry(formatting.ABSENT, censored)
     show = formatting.percent if measurements.metric.kind == "success" else formatting.number
     rates = measurements.statistic == "rate"
     text = formatting.successes(estimate) if rates else show(estimate.value)
-    return Entry(text, formatting.interval(estimate, show), direction)
+    return Entry(text, f"{formatting.interval(estimate, show)} {censored}".strip())
+
+
+def _censored(measurements: Measurements, *groups: Group) -> str:
+    return "censored" if any(group in measurements.censored for group in groups) else ""
 
 
 def estimate_table(parts: list[Compared]) -> Table:
@@ -55,17 +60,28 @@ def estimate_table(parts: list[Compared]) -> Table:
     header = ["Problem", *first.selectors]
     rows = []
     for measurements, comparisons in parts:
+        marks = row_marks(first) if measurements is first else {}
         for condition in measurements.conditions:
             row = [Entry(condition.label)]
             for group in ((condition, selector) for selector in first.selectors):
                 direction = comparisons[group].direction if group in comparisons else None
-                row.append(estimate_entry(measurements, group, direction))
+                row.append(
+                    replace(
+                        estimate_entry(measurements, group),
+                        direction=direction,
+                        mark=marks.get(group),
+                    )
+                )
             rows.append(row)
-    caption = f"{first.metric.label}: {_STATISTICS[first.statistic]}."
+    caption = (
+        f"{first.metric.label}: {_STATISTICS[first.statistic]}, with a 95% interval if there are "
+        f"runs enough."
+    )
+    caption += _MARKS * any(entry.mark for row in rows for entry in row)
+    caption += _CENSORED * bool(first.censored)
     if len(parts) > 1 and parts[1][0].values:
         caption += (
-            f" All problems: the {parts[1][0].statistic} of the problems' {first.statistic}s,"
-            " with problems resampled."
+            f" All problems: the {parts[1][0].statistic} of the problems' {first.statistic}s."
         )
     if any(entry.direction for row in rows for entry in row):
         caption += (
@@ -84,8 +100,16 @@ def comparison_table(parts: list[Compared]) -> Table | None:
     first = parts[0][0]
     rates = first.statistic == "rate"
     rows = [
-        [Entry(condition.label), Entry(selector), *_test_entries(comparison, rates=rates)]
-        for _, comparisons in parts
+        [
+            Entry(condition.label),
+            Entry(selector),
+            *_test_entries(
+                comparison,
+                _censored(each, (condition, selector), (condition, comparison.baseline)),
+                rates=rates,
+            ),
+        ]
+        for each, comparisons in parts
         for (condition, selector), comparison in comparisons.items()
     ]
     if not rows:
@@ -95,23 +119,24 @@ def comparison_table(parts: list[Compared]) -> Table | None:
     if rates:
         header.append("Unpaired p")
         caption += (
-            "mean difference and McNemar's exact test. The unpaired p is not corrected; it is"
+            "the difference of rates and McNemar's exact test. The unpaired p is not corrected; "
+            "it is"
             " from the chi-squared test, or Fisher's if an expected count is under 5."
         )
     else:
-        caption += "median difference and Wilcoxon's signed-rank test."
+        caption += "the Hodges-Lehmann difference and Wilcoxon's signed-rank test."
     if len(parts) > 1 and parts[1][1]:
         caption += " All problems: Wilcoxon's test on a pair a problem."
     return Table(caption=caption, header=header, rows=rows, text_columns=2)
 
 
-def _test_entries(comparison: Comparison, *, rates: bool) -> list[Entry]:
+def _test_entries(comparison: Comparison, censored: str, *, rates: bool) -> list[Entry]:
     difference = comparison.difference
     tied = difference.n - comparison.higher - comparison.lower
     entries = [
         Entry(
             formatting.number(difference.value),
-            formatting.interval(difference),
+            f"{formatting.interval(difference)} {censored}".strip(),
             comparison.direction,
         ),
         *(Entry(str(count)) for count in (comparison.higher, tied, comparison.lower)),
@@ -123,3 +148,41 @@ def _test_entries(comparison: Comparison, *, rates: bool) -> list[Entry]:
     elif rates:
         entries.append(Entry(formatting.ABSENT))
     return entries
+
+
+def rank_table(standings: Standings) -> Table:
+    """The variants from the best down."""
+    marks = standings.marks
+    rows = [
+        [Entry(variant.label), Entry(f"{rank:.2f}", mark=marks.get(variant))]
+        for variant, rank in standings.mean_ranks.items()
+    ]
+    caption = (
+        f"{standings.measurements.metric.label}: the rank on each seed, from 1 for the best,"
+        f" averaged within each problem and then over the problems.{_MARKS}"
+    )
+    return Table(caption=caption, header=["Selector", "Mean rank"], rows=rows)
+
+
+def matchup_table(standings: Standings) -> Table:
+    """Each pair of variants, on all seeds of all problems."""
+    rows = [
+        [
+            Entry(each.first.label, mark="best" if each.is_decided else None),
+            Entry(each.second.label),
+            *(Entry(str(count)) for count in (each.wins, each.ties, each.losses)),
+            Entry(
+                formatting.percent(each.improvement.value),
+                formatting.interval(each.improvement, formatting.percent),
+            ),
+            Entry(formatting.p_value(each.p_holm)),
+        ]
+        for each in standings.matchups
+    ]
+    header = ["Selector", "Against", "Wins", "Ties", "Losses", "Chance of the better run", "Holm p"]
+    caption = (
+        f"{standings.measurements.metric.label}, seed by seed. The chance is the probability of"
+        " improvement, with a 95% interval from a bootstrap within each problem. Bold marks a"
+        " significant lead: the signed-rank test within problems, corrected for all pairs."
+    )
+    return Table(caption=caption, header=header, rows=rows, text_columns=2)

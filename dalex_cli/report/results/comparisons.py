@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from dalex_cli.report.results.measurements import Condition, Group, Measurements
-from dalex_cli.report.stats import intervals, significance
-from dalex_cli.report.stats.intervals import Estimate, Floats
+from dalex_cli.report.design import LEVEL
+from dalex_cli.report.results.measurements import Condition, Group, Measurements, differences
+from dalex_cli.report.stats import significance
+from dalex_cli.report.stats.intervals import Estimate
 
 Direction = Literal["higher", "lower"]
 
@@ -18,7 +17,7 @@ class Comparison:
 
     baseline: str
     difference: Estimate
-    """The selector's value less the baseline's: the median over pairs, or the mean for rates."""
+    """The selector's value less the baseline's."""
     higher: int
     lower: int
     test: str
@@ -32,7 +31,7 @@ class Comparison:
     @property
     def direction(self) -> Direction | None:
         """Where the selector lies from the baseline, if the difference is significant."""
-        return self.leaning if self.p_holm < significance.LEVEL else None
+        return self.leaning if self.p_holm < LEVEL else None
 
 
 def compare(measurements: Measurements) -> dict[Group, Comparison]:
@@ -44,34 +43,24 @@ def compare(measurements: Measurements) -> dict[Group, Comparison]:
         if (pairs := measurements.pairs(condition, selector, measurements.selectors[0]))
     }
     rates = measurements.statistic == "rate"
-    test = significance.sign_test if rates else significance.signed_rank_test
-    p_values = [test(each) for each in paired.values()]
+    tests = [significance.signed_rank_test(each) for each in paired.values()]
+    corrected = significance.holm([p for p, _ in tests])
     return {
         group: Comparison(
             baseline=measurements.selectors[0],
-            difference=intervals.mean(each) if rates else intervals.median(each),
+            difference=measurements.difference(each),
             higher=int((each > 0).sum()),
             lower=int((each < 0).sum()),
             test="McNemar" if rates else "Wilcoxon",
             p=p,
             p_holm=p_holm,
-            leaning="higher" if significance.signed_rank_sum(each) > 0 else "lower",
+            leaning="higher" if sign > 0 else "lower",
             unpaired=_unpaired(measurements, *group) if rates else None,
         )
-        for (group, each), p, p_holm in zip(
-            paired.items(), p_values, significance.holm(p_values), strict=True
-        )
+        for (group, each), (p, sign), p_holm in zip(paired.items(), tests, corrected, strict=True)
     }
-
-
-def differences(pairs: list[tuple[float, float]]) -> Floats:
-    """The first of each pair less the second; equal infinities are a tie.
-
-    Ten digits are kept, so that 0.3 - 0.2 and 0.2 - 0.1 have one rank.
-    """
-    return np.array([0.0 if a == b else float(f"{a - b:.10g}") for a, b in pairs])
 
 
 def _unpaired(measurements: Measurements, condition: Condition, selector: str) -> tuple[str, float]:
     labels = selector, measurements.selectors[0]
-    return significance.rates_test(*(measurements.estimates[condition, each] for each in labels))
+    return significance.rates_test(*(measurements.successes((condition, each)) for each in labels))

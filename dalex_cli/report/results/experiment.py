@@ -10,14 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from dalex_cli.report.results.measurements import Condition, Group, Measurements, as_number, gather
+from dalex_cli.report.results.standings import Standings
 from dalex_cli.report.stats.intervals import Floats
 from dalex_cli.run_values import Cell, Metric
 from dalex_cli.store.records import RunKey, RunRecord, SelectorRecord
-from dalex_cli.store.results import read_results
+from dalex_cli.store.results import Results, read_results
 
 SECONDS = Metric(name="seconds", label="Run time (s)", better="lower")
 SELECTION_SECONDS = Metric(name="selection_seconds", label="Selection time (s)", better="lower")
 SELECTION_PER_STEP = "selection_seconds_per_step"
+RUNNING_TOTALS = ("evaluations", "seconds")
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,14 @@ class Run:
 class Experiment:
     """The runs that a folder's manifest lists. Histories are read only if something needs them."""
 
-    def __init__(self, folder: Path) -> None:
-        self.results = read_results(folder)
+    def __init__(self, source: Path | Results) -> None:
+        self.results = source if isinstance(source, Results) else read_results(source)
         self.manifest = self.results.manifest
         groups = {key.run_id: _group(key) for key in self.manifest.runs}
         runs = [Run(*groups[record.run_id], record) for record in self.results.records]
         self.finished = [run for run in runs if run.record.status == "ok"]
         self.failed = [run for run in runs if run.record.status != "ok"]
+        self.timed_out = [run for run in self.failed if run.record.timed_out]
         self.planned = Counter(_group(key) for key in self.manifest.runs)
         self.missing = self.planned.total() - len(runs)
         self.conditions = tuple(dict.fromkeys(condition for condition, _ in self.planned))
@@ -68,6 +71,11 @@ class Experiment:
         return [self._outcome(metric) for metric in self.manifest.metrics if metric.kind != "text"]
 
     @cached_property
+    def standings(self) -> list[Standings]:
+        """For each of `outcomes` by which variants can be ranked."""
+        return [each for each in map(Standings, self.outcomes) if each.mean_ranks]
+
+    @cached_property
     def seconds(self) -> Measurements:
         return self._measure(SECONDS, lambda record: record.seconds)
 
@@ -90,12 +98,10 @@ class Experiment:
             "releases": sorted({record.release for record in records}),
             "processors": sorted({record.processor or "not recorded" for record in records}),
         }
-        mixed = [f"{kind} ({'; '.join(each)})" for kind, each in origins.items() if len(each) > 1]
-        return (
-            f"Times come from different {' and '.join(mixed)}, and may not be comparable."
-            if mixed
-            else ""
+        mixed = " and ".join(
+            f"{k} ({'; '.join(each)})" for k, each in origins.items() if len(each) > 1
         )
+        return mixed and f"Times come from different {mixed}, and may not be comparable."
 
     @property
     def times(self) -> list[Measurements]:
@@ -103,8 +109,9 @@ class Experiment:
 
     @cached_property
     def histories(self) -> dict[str, dict[str, Floats]]:
-        """For each finished run, its steps and its curves, with NaN where it has no value."""
-        columns = [Metric(name=self.manifest.step, label=""), *self.manifest.curves]
+        """For each finished run, its steps, running totals and curves, with NaN for no value."""
+        axes = (Metric(name=name, label="") for name in (self.manifest.step, *RUNNING_TOTALS))
+        columns = [*axes, *self.manifest.curves]
         histories = {}
         for run in self.finished:
             rows = self.results.history(run.record.run_id)
@@ -126,13 +133,20 @@ class Experiment:
         return self._measure(metric, lambda record: record.metrics.get(metric.name))
 
     def _measure(self, metric: Metric, read: Callable[[RunRecord], Cell]) -> Measurements:
-        cells = ((run.group, run.record.replicate, read(run.record)) for run in self.finished)
+        cells = [(run.group, run.record.replicate, read(run.record)) for run in self.finished]
+        censored: dict[Group, list[int]] = {}
+        for run in self.timed_out:
+            if metric.kind == "success":
+                cells.append((run.group, run.record.replicate, False))
+            else:
+                censored.setdefault(run.group, []).append(run.record.replicate)
         return Measurements(
             metric=metric,
             statistic="rate" if metric.kind == "success" else "median",
             conditions=self.conditions,
             selectors=self.selectors,
             values=gather(metric, cells),
+            censored=censored,
         )
 
 

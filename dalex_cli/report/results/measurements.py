@@ -1,13 +1,17 @@
 """One metric's values, arranged by condition, selector and replicate."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-from dalex_cli.report.stats import intervals
-from dalex_cli.report.stats.intervals import Estimate
+import numpy as np
+
+from dalex_cli.report.design import MIN_PROBLEMS
+from dalex_cli.report.stats import intervals, rates
+from dalex_cli.report.stats.intervals import Estimate, Floats
+from dalex_cli.report.stats.significance import TAIL
 from dalex_cli.run_values import Cell, Metric
 
 Statistic = Literal["rate", "median", "mean"]
@@ -43,20 +47,56 @@ class Measurements:
     selectors: tuple[str, ...]
     values: Mapping[Group, Mapping[int, float]]
     """By replicate, or across problems by the problem's position, so that values pair up."""
+    censored: Mapping[Group, Collection[int]] = field(default_factory=dict)
+    """The replicates that have no value because they passed the time limit."""
 
     @cached_property
     def estimates(self) -> dict[Group, Estimate]:
-        return {group: self._estimate(list(each.values())) for group, each in self.values.items()}
+        return {group: self.estimate(group) for group in self.values}
 
-    def _estimate(self, values: list[float]) -> Estimate:
-        if self.statistic == "rate":
-            return intervals.rate(round(sum(values)), len(values))
-        return intervals.median(values) if self.statistic == "median" else intervals.mean(values)
+    def estimate(self, group: Group, tail: float = TAIL) -> Estimate:
+        """The group's statistic."""
+        values = list(self.values[group].values())
+        if self.metric.kind == "success":  # across problems, each is one trial, partly won
+            return rates.rate(math.fsum(values), len(values), tail)
+        return (intervals.median if self.statistic == "median" else intervals.mean)(values, tail)
+
+    def successes(self, group: Group) -> tuple[int, int]:
+        """For a rate, how many runs succeeded and how many there were."""
+        return round(sum(self.values[group].values())), len(self.values[group])
+
+    def difference(self, gaps: Floats, tail: float = TAIL) -> Estimate:
+        """The typical one of some paired differences of these values."""
+        if self.statistic != "rate":
+            return intervals.pseudomedian(gaps, tail)
+        return rates.paired_difference(
+            int((gaps > 0).sum()), int((gaps < 0).sum()), len(gaps), tail
+        )
+
+    @cached_property
+    def scores(self) -> "Measurements":
+        """For ranking: signed so that higher is better, and with a censored run as the worst."""
+        sign = -1 if self.metric.better == "lower" else 1
+        values = {
+            group: {key: sign * x for key, x in own.items()} for group, own in self.values.items()
+        }
+        for group, replicates in self.censored.items():
+            values.setdefault(group, {}).update(dict.fromkeys(replicates, -math.inf))
+        return replace(self, values=values, censored={})
 
     def pairs(self, condition: Condition, first: str, second: str) -> list[tuple[float, float]]:
         """The two selectors' values on each seed that both have."""
-        ours, theirs = (self.values.get((condition, label), {}) for label in (first, second))
+        return self.paired((condition, first), (condition, second))
+
+    def paired(self, first: Group, second: Group) -> list[tuple[float, float]]:
+        """The same for any two groups."""
+        ours, theirs = self.values.get(first, {}), self.values.get(second, {})
         return [(value, theirs[key]) for key, value in ours.items() if key in theirs]
+
+    @property
+    def has_many_problems(self) -> bool:
+        """Whether `across_problems` says more than the middle problem does by itself."""
+        return any(len(each) >= MIN_PROBLEMS for each in self.across_problems.values.values())
 
     @cached_property
     def across_problems(self) -> "Measurements":
@@ -78,7 +118,20 @@ class Measurements:
             conditions=tuple(dict.fromkeys(condition for condition, _ in values)),
             selectors=self.selectors,
             values=values,
+            censored={
+                (Condition(None, condition.swept), label): replicates
+                for (condition, label), replicates in self.censored.items()
+                if (Condition(None, condition.swept), label) in values
+            },
         )
+
+
+def differences(pairs: Iterable[tuple[float, float]]) -> Floats:
+    """The first of each pair less the second; equal infinities are a tie.
+
+    Ten digits are kept, so that 0.3 - 0.2 and 0.2 - 0.1 have one rank.
+    """
+    return np.array([0.0 if a == b else float(f"{a - b:.10g}") for a, b in pairs])
 
 
 def as_number(cell: Cell, metric: Metric) -> float | None:

@@ -1,15 +1,20 @@
-"""Estimates with 95% intervals. Resampling is seeded, so equal samples get equal intervals."""
+"""Estimates of numbers with their intervals. Reports and claims both use these and `rates.py`.
+
+Each function takes the `tail` that its interval may miss on either side. Too few values give an
+unbounded interval, and never a narrow one. Resampling is seeded.
+"""
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special
 
-TAIL = 0.025
-_RESAMPLES = 10_000
+from dalex_cli.report.stats.significance import MAX_EXACT_PAIRS, TAIL, rank_sum_chances
+
+RESAMPLES = 10_000
+_MAX_AVERAGED = 2_000
 
 Floats = NDArray[np.float64]
 
@@ -23,70 +28,80 @@ class Estimate:
     high: float
     n: int
 
+    @classmethod
+    def unbounded(cls, value: float, n: int) -> "Estimate":
+        reach = math.inf if n > 1 else math.nan
+        return cls(value, -reach, reach, n)
 
-def rate(successes: int, trials: int) -> Estimate:
-    """The share of successes, with Wilson's interval."""
-    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
-    return Estimate(successes / trials, float(low), float(high), trials)
-
-
-def rate_difference(first: Estimate, second: Estimate) -> Estimate:
-    """`first` less `second`, with Newcombe's interval, which is built from their own."""
-    difference = first.value - second.value
-    below = math.hypot(first.value - first.low, second.high - second.value)
-    above = math.hypot(first.high - first.value, second.value - second.low)
-    return Estimate(difference, difference - below, difference + above, first.n)
+    @property
+    def is_bounded(self) -> bool:
+        return self.low > -math.inf or self.high < math.inf
 
 
-def mean(values: ArrayLike) -> Estimate:
-    """The mean, with a percentile bootstrap interval."""
-    sample = np.sort(np.asarray(values, dtype=float))
-    if len(sample) == 1:
-        return Estimate(float(sample[0]), math.nan, math.nan, 1)
-    rng = np.random.default_rng(0)
-    with np.errstate(invalid="ignore", over="ignore"):
-        # In ten parts, to bound the memory.
-        means = [rng.choice(sample, (_RESAMPLES // 10, len(sample))).mean(1) for _ in range(10)]
-        low, high = np.quantile(means, [TAIL, 1 - TAIL], method="inverted_cdf")
-        return Estimate(float(sample.mean()), float(low), float(high), len(sample))
-
-
-def median(values: ArrayLike) -> Estimate:
-    """The median, with a percentile bootstrap interval."""
+def median(values: ArrayLike, tail: float = TAIL) -> Estimate:
+    """The median, between two of the values: this holds whatever their distribution."""
     sample = np.asarray(values, dtype=float)
-    value, low, high = median_band(sample[:, np.newaxis])[:, 0].tolist()
-    return Estimate(value, low, high, len(sample))
+    value, low, high = median_band(sample[:, np.newaxis], tail)[:, 0].tolist()
+    n = len(sample)
+    return Estimate(value, low, high, n) if _outer_rank(n, tail) else Estimate.unbounded(value, n)
 
 
-def median_band(samples: Floats) -> Floats:
-    """(runs, columns) -> (3, columns): each column's median and the ends of its interval."""
+def median_band(samples: Floats, tail: float = TAIL) -> Floats:
+    """(runs, columns) -> (3, columns): the medians and the ends of their intervals, or of the range
+    if the runs are too few for an interval.
+    """
     ordered = np.sort(samples, axis=0)
-    n = len(ordered)
-    medians = midpoint(ordered[(n - 1) // 2], ordered[n // 2])
-    if n == 1:
-        return np.vstack([medians, np.full((2, len(medians)), np.nan)])
-    (lower, upper), counts = _resampled_middle_ranks(n)
-    resampled = midpoint(ordered[lower], ordered[upper])
-    ends = np.quantile(resampled, [TAIL, 1 - TAIL], axis=0, weights=counts, method="inverted_cdf")
-    return np.vstack([medians, ends])
+    n, rank = len(ordered), max(1, _outer_rank(len(ordered), tail))
+    medians = _midpoint(ordered[(n - 1) // 2], ordered[n // 2])
+    return np.vstack([medians, ordered[rank - 1], ordered[-rank]])
 
 
-def midpoint(first: Floats, second: Floats) -> Floats:
+def pseudomedian(values: ArrayLike, tail: float = TAIL) -> Estimate:
+    """The Hodges-Lehmann centre, with the interval that inverts the signed-rank test."""
+    sample = np.sort(np.asarray(values, dtype=float))
+    n = len(sample)
+    if n > _MAX_AVERAGED:  # evenly spaced values have all but the same averages, and fit in memory
+        sample = sample[((np.arange(_MAX_AVERAGED) + 0.5) * n / _MAX_AVERAGED).astype(int)]
+    first, second = np.triu_indices(len(sample))
+    averages = np.sort(_midpoint(sample[first], sample[second]))
+    if n > MAX_EXACT_PAIRS:
+        deviation = math.sqrt((2 * n + 1) / (6 * n * (n + 1)))  # of the share of averages below
+        rank = int(len(averages) * (0.5 + special.ndtri(tail) * deviation))
+    else:
+        rank = int((np.cumsum(rank_sum_chances(range(1, n + 1))) <= tail).sum())
+    centre = float(_midpoint(averages[(len(averages) - 1) // 2], averages[len(averages) // 2]))
+    if rank == 0:
+        return Estimate.unbounded(centre, n)
+    return Estimate(centre, float(averages[rank - 1]), float(averages[-rank]), n)
+
+
+@np.errstate(all="ignore")
+def mean(values: ArrayLike, tail: float = TAIL) -> Estimate:
+    """The mean, with the wider on each side of Student's interval and the bootstrap-t's.
+
+    The second allows for skew. No interval of a mean is exact, so this asks for as many values as
+    that of a median.
+    """
+    sample = np.sort(np.asarray(values, dtype=float))
+    n, centre = len(sample), float(sample.mean())
+    if not (_outer_rank(n, tail) and math.isfinite(spread := float(sample.std(ddof=1)))):
+        return Estimate.unbounded(centre, n)
+    rng = np.random.default_rng(0)
+    parts = (rng.choice(sample, (RESAMPLES // 10, n)) for _ in range(10))  # to bound the memory
+    pivots = np.nan_to_num([(part.mean(1) - centre) / part.std(1, ddof=1) for part in parts])
+    least, most = np.quantile(pivots, [tail, 1 - tail], method="inverted_cdf")
+    student = -special.stdtrit(n - 1, tail) / math.sqrt(n)
+    # Resamples of nearly equal values give enormous pivots, which say only that the tail is long.
+    below, above = np.clip([most, -least], student, 10 * student) * spread
+    return Estimate(centre, centre - float(below), centre + float(above), n)
+
+
+def _outer_rank(n: int, tail: float) -> int:
+    """The greatest rank whose value lies above the true median with a chance of at most `tail`."""
+    return int((special.bdtr(np.arange(n), n, 0.5) <= tail).sum())
+
+
+def _midpoint(first: Floats, second: Floats) -> Floats:
     """Halfway between, with no overflow, and 0 between opposite infinities."""
     with np.errstate(invalid="ignore"):
         return np.where(first == -second, 0.0, first / 2 + second / 2)
-
-
-@lru_cache(maxsize=256)
-def _resampled_middle_ranks(n: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The distinct (2, pairs) ranks in the middle of resamples of size `n`, and their counts.
-
-    A resample's median depends on these ranks alone, so one draw serves all samples of a size.
-    They are order statistics of uniform numbers, which have beta distributions.
-    """
-    rng = np.random.default_rng(0)
-    place = (n + 1) // 2
-    lower = rng.beta(place, n + 1 - place, _RESAMPLES)
-    upper = lower if n % 2 else lower + (1 - lower) * rng.beta(1, n - place, _RESAMPLES)
-    ranks = np.minimum(np.stack([lower, upper]) * n, n - 1).astype(np.intp)
-    return np.unique(ranks, axis=1, return_counts=True)

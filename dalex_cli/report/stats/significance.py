@@ -4,81 +4,73 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 from scipy import stats
 
-from dalex_cli.report.stats.intervals import TAIL, Estimate, Floats, midpoint
+from dalex_cli.report.design import LEVEL
 
-LEVEL = 2 * TAIL
+TAIL = LEVEL / 2
+MAX_EXACT_PAIRS = 200
 _MIN_EXPECTED_COUNT = 5
-_MAX_EXACT_PAIRS = 200
+
+_Floats = NDArray[np.float64]
 
 
-def rates_test(first: Estimate, second: Estimate) -> tuple[str, float]:
-    """The test's name and p-value for two independent success rates."""
-    shares = np.array([[rate.value, 1 - rate.value] for rate in (first, second)])
-    table = np.rint(shares * [[first.n], [second.n]]).astype(int)
+def rates_test(first: tuple[int, int], second: tuple[int, int]) -> tuple[str, float]:
+    """The test's name and p-value for two independent rates, each as successes and trials."""
+    table = np.array([[successes, trials - successes] for successes, trials in (first, second)])
     if stats.contingency.expected_freq(table).min() < _MIN_EXPECTED_COUNT:
         return "Fisher", float(stats.fisher_exact(table).pvalue)
     return "chi-squared", float(stats.chi2_contingency(table, correction=False).pvalue)
 
 
-def sign_test(differences: Floats) -> float:
-    """The p-value of the sign test, which on paired successes is McNemar's exact test."""
-    changed = np.count_nonzero(differences)
-    return float(stats.binomtest(int((differences > 0).sum()), changed).pvalue) if changed else 1.0
+def signed_rank_test(*problems: _Floats) -> tuple[float, int]:
+    """The p-value of Wilcoxon's test on paired differences, and the sign to which it leans.
 
-
-def signed_rank_test(differences: Floats) -> float:
-    """The p-value of Wilcoxon's test, with zeros dropped.
-
-    SciPy's is exact under ties only by trying every sign pattern, and only up to 13 pairs.
+    Zeros are dropped. Ranks are taken within each problem, and scaled so that a pair counts about
+    alike on all. On successes this is McNemar's exact test. SciPy's is exact under ties only by
+    trying every sign pattern, and only up to 13 pairs.
     """
-    changed = differences[differences != 0]
-    ranks = stats.rankdata(np.abs(changed))
-    if len(changed) > _MAX_EXACT_PAIRS:
-        return float(stats.wilcoxon(ranks * np.sign(changed)).pvalue)
-    doubled = np.rint(2 * ranks).astype(int)  # Tied ranks end in a half.
-    smaller_sum = min(doubled[changed > 0].sum(), doubled[changed < 0].sum())
-    return min(1.0, 2 * float(_rank_sum_chances(doubled.tolist())[: smaller_sum + 1].sum()))
-
-
-def signed_rank_sum(differences: Floats) -> float:
-    """Positive if the signed-rank test leans towards positive differences."""
-    changed = differences[differences != 0]
-    return float(stats.rankdata(np.abs(changed)) @ np.sign(changed))
-
-
-def pseudomedian(values: ArrayLike) -> Estimate:
-    """The Hodges-Lehmann centre, with the interval that inverts the signed-rank test.
-
-    A bootstrap is far too sure of a few values. This interval is unbounded below six of them.
-    """
-    sample = np.asarray(values, dtype=float)
-    n = len(sample)
-    first, second = np.triu_indices(n)
-    averages = np.sort(midpoint(sample[first], sample[second]))
-    if n > _MAX_EXACT_PAIRS:
-        deviation = math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
-        rank = int(len(averages) / 2 + stats.norm.ppf(TAIL) * deviation) + 1
+    changed = [each[each != 0] for each in problems]
+    most = max(map(len, changed))
+    weights = np.concatenate(
+        [
+            np.rint(2 * stats.rankdata(np.abs(each))) * round((most + 1) / (len(each) + 1))
+            for each in changed
+        ]
+    ).astype(int)  # doubled, since tied ranks end in a half
+    if not len(weights):
+        return 1.0, 0
+    weights //= np.gcd.reduce(weights)
+    lead = int(weights @ np.sign(np.concatenate(changed)))
+    smaller_sum = (int(weights.sum()) - abs(lead)) // 2
+    if weights.max() == 1:
+        below = stats.binom.cdf(smaller_sum, len(weights), 0.5)
+    elif len(weights) > MAX_EXACT_PAIRS:
+        below = stats.norm.cdf(-abs(lead) / np.linalg.norm(weights))
     else:
-        rank = int((np.cumsum(_rank_sum_chances(range(1, n + 1))) <= TAIL).sum())
-    centre = float(midpoint(averages[(len(averages) - 1) // 2], averages[len(averages) // 2]))
-    if rank == 0:
-        return Estimate(centre, -math.inf, math.inf, n)
-    return Estimate(centre, float(averages[rank - 1]), float(averages[-rank]), n)
+        below = rank_sum_chances(weights.tolist())[: smaller_sum + 1].sum()
+    return min(1.0, 2 * float(below)), int(np.sign(lead))
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's adjusted p-values, in the order given."""
+def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
+    """Holm's adjusted p-values, in the order given. They may be some of a larger `family`."""
     order = np.argsort(p_values, kind="stable")
-    scaled = np.asarray(p_values, dtype=float)[order] * np.arange(len(order), 0, -1)
+    scaled = np.asarray(p_values, dtype=float)[order] * (
+        (family or len(order)) - np.arange(len(order))
+    )
     adjusted = np.empty(len(order))
     adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1.0)
     return adjusted.tolist()
 
 
-def _rank_sum_chances(ranks: Sequence[int]) -> Floats:
+def critical_difference(contestants: int, problems: int) -> float:
+    """The least gap in mean rank over problems that Nemenyi's test calls significant."""
+    quantile = stats.studentized_range.ppf(1 - LEVEL, contestants, np.inf)
+    return float(quantile) * math.sqrt(contestants * (contestants + 1) / (12 * problems))
+
+
+def rank_sum_chances(ranks: Sequence[int]) -> _Floats:
     """The chance of each sum from 0 up, when a coin decides whether each rank is counted."""
     chances = np.zeros(sum(ranks) + 1)
     chances[0] = 1.0

@@ -18,7 +18,6 @@ from distributed import Client, KilledWorker, Status, get_worker
 from joblib import delayed
 from joblib._dask import DaskDistributedBackend
 
-from dalex_cli.domains.contract import Problem
 from dalex_cli.errors import InputError
 from dalex_cli.runner.execution.fanout import as_finished
 from dalex_cli.runner.execution.requests import (
@@ -30,6 +29,7 @@ from dalex_cli.runner.execution.requests import (
     Steps,
 )
 from dalex_cli.runner.execution.supervision import WorkerPool
+from dalex_cli.runner.loading.parcels import Parcel
 
 _SECONDS_BETWEEN_REPORTS = 1.0
 _IDLE_SECONDS = 5.0
@@ -43,7 +43,7 @@ class ClusterFanOut:
 
     def __init__(
         self,
-        problems: Mapping[ProblemKey, Problem],
+        problems: Mapping[ProblemKey, Parcel],
         listener: StepListener,
         *,
         address: str,
@@ -90,7 +90,7 @@ class ClusterFanOut:
         """Stop whatever is still running."""
         self._clean_up.close()
 
-    def _publish(self, problem: Problem) -> Any:
+    def _publish(self, problem: Parcel) -> Any:
         """Send data once, as a task: scattered data would be lost with the workers that hold it."""
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             return self._client.submit(pickle.loads, pickle.dumps(problem), pure=False)
@@ -148,7 +148,7 @@ def _relay(listener: StepListener, event: tuple[float, Sequence[Any]]) -> None:
     listener(run_id, Steps(done, total))
 
 
-def _perform(request: RunRequest, problem: Problem, sweep: str) -> Attempt:
+def _perform(request: RunRequest, problem: Parcel, sweep: str) -> Attempt:
     """Carry out a run from a thread of a Dask worker."""
     worker = get_worker()
     state = worker.state.tasks[worker.get_current_task()]

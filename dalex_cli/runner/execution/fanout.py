@@ -7,9 +7,9 @@ from typing import Any, Protocol
 
 from joblib import Parallel, delayed
 
-from dalex_cli.domains.contract import Problem
 from dalex_cli.runner.execution.requests import Attempt, ProblemKey, RunRequest, StepListener
 from dalex_cli.runner.execution.supervision import WorkerPool
+from dalex_cli.runner.loading.parcels import Parcel
 
 
 class FanOut(Protocol):
@@ -29,7 +29,7 @@ class LocalFanOut:
     """Worker processes on this machine."""
 
     def __init__(
-        self, problems: Mapping[ProblemKey, Problem], listener: StepListener, *, jobs: int
+        self, problems: Mapping[ProblemKey, Parcel], listener: StepListener, *, jobs: int
     ) -> None:
         self._problems = problems
         self._listener = listener

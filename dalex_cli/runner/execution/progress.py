@@ -17,6 +17,7 @@ from dalex_cli.store.records import RunKey, RunRecord
 
 _MAX_RUNS_SHOWN = 12
 _SECONDS_BETWEEN_PLAIN_LINES = 60.0
+_SECONDS_WORTH_A_LINE = 10
 _BAR_WIDTH = 12
 
 
@@ -45,7 +46,7 @@ class Progress:
         self._ended: set[str] = set()
         self._failed = 0
         self._first_start: float | None = None
-        self._last_line = clock()
+        self._created = self._last_line = clock()
 
     def displayed(self) -> AbstractContextManager[object]:
         """Keep the picture on the screen, if there is one."""
@@ -69,8 +70,14 @@ class Progress:
             if run_id in self._ended:  # news from a cluster can trail the result
                 return
             self._running[run_id] = steps
-            if self._first_start is None:
+            if first := self._first_start is None:
                 self._first_start = self._clock()
+        if (
+            first
+            and not self._console.is_interactive
+            and self._waited().seconds > _SECONDS_WORTH_A_LINE
+        ):
+            self.say(f"Starting workers and compiling took {self._waited()}.")
         quiet_for = self._clock() - self._last_line
         if not self._console.is_interactive and quiet_for > _SECONDS_BETWEEN_PLAIN_LINES:
             running = ", ".join(f"{name} {self._position(at)}" for name, at in self._shown())
@@ -96,6 +103,9 @@ class Progress:
             self.say(f"{prefix}{title} failed: {cause} (runs/{record.run_id}.json)", "red")
         elif prefix:
             self.say(f"{prefix}{title} ok in {record.seconds:.1f} s")
+
+    def _waited(self) -> timedelta:
+        return timedelta(seconds=round(self._clock() - self._created))
 
     def _title(self, run_id: str) -> str:
         key = self._keys[run_id]
@@ -131,7 +141,7 @@ class Progress:
     def _picture(self) -> RenderableType:
         grid = Table.grid(Column(), Column(no_wrap=True), Column(no_wrap=True), padding=(0, 2))
         if self._first_start is None:
-            headline = _bar(0, None), "starting workers; a first use compiles"
+            headline = _bar(0, None), f"{self._waited()} starting workers; a first use compiles"
         else:
             headline = _bar(self._reused + len(self._ended), self._total), self._status()
         grid.add_row(Text(self._name, "bold", no_wrap=True), *headline)

@@ -1,17 +1,18 @@
 """What a worker is asked to do, and what comes back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from dalex_cli.domains.contract import Domain, Outcome, Problem, Row, Seeds, Settings
+from dalex_cli.domains.contract import Outcome, Problem, Row, Seeds
 from dalex_cli.runner.execution.provenance import provenance
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.loading.selectors import PlannedSelector
 from dalex_cli.runner.planning.plan import Plan, PlannedRun
-from dalex_cli.store.folder import HISTORY
+from dalex_cli.store.folder import HISTORY, ResultStore
 from dalex_cli.store.histories import encode_history
 from dalex_cli.store.records import RunKey, RunRecord
 
@@ -57,36 +58,45 @@ class Attempt:
 class RunRequest:
     """A run without its data."""
 
-    domain: Domain
+    parcel: Parcel
+    """The domain and the settings, whose classes may be the user's own."""
+    domain: str
     domain_revision: int
     key: RunKey
     problem: ProblemKey
     selector: PlannedSelector
     observed: tuple[PlannedSelector, ...]
-    settings: Settings
+    settings: dict[str, Any]
     time_limit: float | None
     checkpoint: Path | None
 
     @classmethod
-    def of(cls, run: PlannedRun, plan: Plan, checkpoint: Path | None) -> Self:
-        """The request for one of a plan's runs."""
-        return cls(
-            domain=plan.domain,
-            domain_revision=plan.domain.revision,
-            key=run.key,
-            problem=ProblemKey.of(run.problem),
-            selector=run.selector,
-            observed=run.observed,
-            settings=run.settings,
-            time_limit=plan.time_limit,
-            checkpoint=checkpoint,
-        )
+    def for_runs(cls, runs: Iterable[PlannedRun], plan: Plan, store: ResultStore) -> Iterator[Self]:
+        """A request for each of some runs of `plan`."""
+        shared: dict[int, tuple[Parcel, dict[str, Any]]] = {}
+        for run in runs:
+            if id(run.settings) not in shared:
+                parcel = Parcel.of((plan.domain, run.settings), plan.domain_code)
+                shared[id(run.settings)] = parcel, run.settings.resolved()
+            parcel, settings = shared[id(run.settings)]
+            yield cls(
+                parcel=parcel,
+                domain=plan.domain.name,
+                domain_revision=plan.domain.revision,
+                key=run.key,
+                problem=ProblemKey.of(run.problem),
+                selector=run.selector,
+                observed=run.observed,
+                settings=settings,
+                time_limit=plan.time_limit,
+                checkpoint=store.path(run.key.run_id, CHECKPOINT).absolute(),
+            )
 
     @property
     def code(self) -> str:
         """Equal for requests that need the same imports and compiled code."""
         selectors = [(each.name, each.options) for each in (self.selector, *self.observed)]
-        return repr((self.domain.name, self.settings, selectors))
+        return repr((self.domain, self.settings, selectors))
 
     def succeeded(self, outcome: Outcome, seconds: float) -> Attempt:
         """The attempt that ended in `outcome`."""
@@ -109,12 +119,12 @@ class RunRequest:
     def _record(self, **result: Any) -> RunRecord:
         return RunRecord(
             run_id=self.key.run_id,
-            domain=self.domain.name,
+            domain=self.domain,
             domain_revision=self.domain_revision,
             problem=self.key.problem,
-            selector=self.selector,
-            observed=self.observed,
-            settings=self.settings.resolved(),
+            selector=self.selector.stored(),
+            observed=tuple(each.stored() for each in self.observed),
+            settings=self.settings,
             replicate=self.key.replicate,
             seed=self.key.seed,
             seeds=Seeds.derive(self.key.seed),

@@ -20,10 +20,10 @@ from queue import Empty, SimpleQueue
 
 import psutil
 
-from dalex_cli.domains.contract import Problem
 from dalex_cli.runner.execution import channel
 from dalex_cli.runner.execution.requests import Attempt, ProblemKey, RunRequest, StepListener, Steps
 from dalex_cli.runner.execution.worker import WarmUp
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.store.records import TIMED_OUT
 
 _POLL_SECONDS = 0.1
@@ -77,7 +77,7 @@ class _Worker:
     def perform(
         self,
         request: RunRequest,
-        problem: Problem,
+        problem: Parcel,
         listener: StepListener,
         stop: Callable[[], bool],
     ) -> Attempt:
@@ -176,7 +176,7 @@ class WorkerPool:
     def perform(
         self,
         request: RunRequest,
-        problem: Problem,
+        problem: Parcel,
         listener: StepListener,
         abandoned: Callable[[], bool] = _never,
     ) -> Attempt:

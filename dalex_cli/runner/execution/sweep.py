@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from joblib import cpu_count
-from rich.console import Console
 
 from dalex_cli.errors import InputError
+from dalex_cli.files.streams import error_console
 from dalex_cli.runner.execution.fanout import FanOut, LocalFanOut
 from dalex_cli.runner.execution.progress import Progress
 from dalex_cli.runner.execution.requests import CHECKPOINT, Attempt, ProblemKey, RunRequest
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.planning.plan import Plan, PlannedRun
 from dalex_cli.runner.planning.revisions import describe_outdated, out_of_date
-from dalex_cli.store.folder import DamagedFileError, ResultStore
-from dalex_cli.store.results import read_results, write_run_table
+from dalex_cli.store.folder import DamagedFileError, ResultStore, folder_for
+from dalex_cli.store.results import collect
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def execute(
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, got {jobs}")
-    store = ResultStore(out / plan.manifest.name)
+    store = ResultStore(folder_for(out, plan.manifest.name))
     runs = _share(plan.runs, shard or (1, 1))
     with _interrupted_by_signals():
         with _writing_to(store):
@@ -69,7 +70,7 @@ def execute(
             [run.key for run in pending],
             step=plan.manifest.step,
             reused=reused,
-            console=Console(stderr=True),
+            console=error_console(),
         )
         for reason in damage:
             progress.say(f"{reason}; its run will be repeated.", "yellow")
@@ -123,8 +124,7 @@ def _carry_out(
 ) -> int:
     """Run and store `runs`, and return how many failed."""
     requests = {
-        run.key.run_id: RunRequest.of(run, plan, store.path(run.key.run_id, CHECKPOINT).absolute())
-        for run in _interleaved(runs)
+        each.key.run_id: each for each in RunRequest.for_runs(_interleaved(runs), plan, store)
     }
     failed, suspects = 0, []
     with progress.displayed(), closing(_fan_out(plan, runs, progress, jobs, scheduler)) as fan_out:
@@ -156,7 +156,8 @@ def _fan_out(
     jobs: int | None,
     scheduler: str | None,
 ) -> FanOut:
-    problems = {ProblemKey.of(run.problem): run.problem for run in runs}
+    distinct = {ProblemKey.of(run.problem): run.problem for run in runs}
+    problems = {key: Parcel.of(problem, plan.domain_code) for key, problem in distinct.items()}
     if scheduler is None:
         return LocalFanOut(problems, progress.advance, jobs=_job_count(plan, runs, jobs))
     try:
@@ -180,9 +181,8 @@ def _keep(attempt: Attempt, store: ResultStore) -> None:
 
 
 def _collect(store: ResultStore) -> None:
-    """Under the lock, so that of two drivers the later table, which has more runs, is kept."""
-    with _writing_to(store), store.locked():
-        write_run_table(read_results(store.folder))
+    with _writing_to(store):
+        collect(store.folder)
 
 
 @contextmanager

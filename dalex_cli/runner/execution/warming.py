@@ -20,12 +20,13 @@ class Warmer:
 
     def prepare(self, request: RunRequest) -> None:
         """Warm up the run's domain, and each of its selectors."""
-        if (settings := repr((request.domain.name, request.settings))) not in self._ready:
-            request.domain.warm_up(request.settings)
+        domain, settings = request.parcel.open()
+        if (key := repr((request.domain, request.settings))) not in self._ready:
+            domain.warm_up(settings)
             group_labels(np.eye(2))  # with which every run counts distinct errors
-            self._ready.add(settings)
+            self._ready.add(key)
         for record in (request.selector, *request.observed):
-            selector = build_selector(record, request.domain)
+            selector = build_selector(record, domain)
             # A user's selector may have effects or expect real errors, so only runs call it.
             built_in = type(selector) in selector_classes().values()
             if built_in and repr(selector) not in self._ready:

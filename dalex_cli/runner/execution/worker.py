@@ -1,7 +1,7 @@
 """The worker process: it carries out one request at a time, and never outlives its supervisor.
 
-It is sent a `Problem` to hold, a `WarmUp`, or a `RunRequest` on the problem that it holds. It
-answers a warm-up with None, and a request with `Steps`, the first as the run starts, and then an
+It is sent a problem's `Parcel` to hold, a `WarmUp`, or a `RunRequest` on the problem that it holds.
+It answers a warm-up with None, and a request with `Steps`, the first as the run starts, and then an
 `Attempt`.
 """
 
@@ -17,14 +17,16 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from queue import SimpleQueue
 from typing import IO
 
-from dalex_cli.domains.contract import Problem, Seeds, Trial
+from dalex_cli.domains.contract import Domain, Outcome, Problem, Seeds, Trial
+from dalex_cli.files.streams import survive_closed_pipes
 from dalex_cli.runner.execution import channel
 from dalex_cli.runner.execution.requests import Attempt, RunRequest, Steps
 from dalex_cli.runner.execution.warming import Warmer
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.loading.selectors import build_selector, revision_of
 
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -47,8 +49,8 @@ def serve() -> None:
     warmer = Warmer()
     while True:
         match pickle.loads(messages.get()):
-            case Problem() as held:
-                problem = held
+            case Parcel() as held:
+                problem = cache(held.open)
             case WarmUp(request):
                 with suppress(Exception):  # each run will meet the error again, and record it
                     warmer.prepare(request)
@@ -58,28 +60,31 @@ def serve() -> None:
 
 
 def _attempt(
-    request: RunRequest, problem: Problem, warmer: Warmer, report: Callable[[Steps], None]
+    request: RunRequest,
+    problem: Callable[[], Problem],
+    warmer: Warmer,
+    report: Callable[[Steps], None],
 ) -> Attempt:
     started = None
     try:
         warmer.prepare(request)
+        domain, settings = request.parcel.open()
         # Selectors are built anew, so that one with state cannot carry it between runs.
         trial = Trial(
-            problem=problem,
-            settings=request.settings,
-            selector=build_selector(request.selector, request.domain),
-            observed={
-                each.label: build_selector(each, request.domain) for each in request.observed
-            },
+            problem=problem(),
+            settings=settings,
+            selector=build_selector(request.selector, domain),
+            observed={each.label: build_selector(each, domain) for each in request.observed},
             seeds=Seeds.derive(request.key.seed),
             progress=_throttled(report),
             checkpoint=request.checkpoint,
             run_id=request.key.run_id,
         )
-        _check_revisions(request, trial)
+        _check_revisions(request, domain, trial)
         report(Steps(0, 0))
         started = time.perf_counter()
-        outcome = request.domain.run(trial)
+        outcome = domain.run(trial)
+        _check_outcome(outcome, domain, trial)
         return request.succeeded(outcome, time.perf_counter() - started)
     except BaseException as error:  # a user's selector may even call sys.exit
         seconds = 0.0 if started is None else time.perf_counter() - started
@@ -87,19 +92,29 @@ def _attempt(
         return request.failed(f"{cause}\n\n{traceback.format_exc()}", seconds)
 
 
-def _check_revisions(request: RunRequest, trial: Trial) -> None:
+def _check_revisions(request: RunRequest, domain: Domain, trial: Trial) -> None:
     """A cluster's worker may have another release than the driver, which chose the run's id."""
     planned = [
         request.domain_revision,
         *(s.revision for s in (request.selector, *request.observed)),
     ]
     selectors = trial.selector, *trial.observed.values()
-    here = [request.domain.revision, *(revision_of(type(each)) for each in selectors)]
+    here = [domain.revision, *map(revision_of, selectors)]
     if here != planned:
         raise RuntimeError(
             "this worker has another revision of the domain or a selector than the driver; "
             "install the same release of dalex-cli on both"
         )
+
+
+def _check_outcome(outcome: object, domain: Domain, trial: Trial) -> None:
+    """A domain of one's own must not pass over a setting in silence."""
+    method = f"{type(domain).__name__}.run"
+    if not isinstance(outcome, Outcome):
+        raise TypeError(f"{method} must return an Outcome, such as search.outcome(...) gives")
+    asked = trial.settings.has_budget or trial.settings.save_errors
+    if outcome.evaluations is None and (asked or (trial.observed and not outcome.fidelity)):
+        raise TypeError(f"{method} must use a Search to have budgets, save_errors or fidelity")
 
 
 def _throttled(report: Callable[[Steps], None]) -> Callable[[int, int], None]:
@@ -119,6 +134,7 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
     pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    survive_closed_pipes()
     return pipes
 
 

@@ -2,25 +2,26 @@
 
 import copy
 import inspect
-import re
-import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_type_hints
 
+import numpy as np
+
 from dalex_cli.domains.contract import Domain
 from dalex_cli.errors import InputError, suggestion
-from dalex_cli.files.checksums import canonical, checksum
+from dalex_cli.files.checksums import canonical
 from dalex_cli.runner.loading.first_options import FIRST_OPTIONS
-from dalex_cli.runner.loading.user_modules import UserModule, import_module, read_user_modules
+from dalex_cli.runner.loading.import_paths import IMPORT_PATH, code_of, find_module
+from dalex_cli.runner.loading.objects import inspect_object
+from dalex_cli.runner.loading.parcels import Parcel, UserCode
 from dalex_cli.selection import Selector
 from dalex_cli.selection.base import BuiltInSelector
 from dalex_cli.selection.contract import can_select
 from dalex_cli.selection.registry import selector_classes
 from dalex_cli.store.records import SelectorRecord
 
-_IMPORT_PATH = re.compile(r"\w+(\.\w+)*:\w+")
 _PLAIN_TYPES = (bool, int, float, str, type(None))
 
 
@@ -31,7 +32,12 @@ class PlannedSelector(SelectorRecord):
     """The options that stay out of run ids."""
     source_checksum: str | None = None
     """Of a selector that is not built in."""
-    modules: tuple[UserModule, ...] = ()
+    parcel: Parcel | None = None
+    """Its class, or the very object, if it is not built in."""
+
+    def stored(self) -> SelectorRecord:
+        """The part that a run's record keeps."""
+        return SelectorRecord(**{name: getattr(self, name) for name in SelectorRecord.model_fields})
 
     def deciding(self) -> list[Any]:
         """What a run's id says of this selector."""
@@ -41,19 +47,20 @@ class PlannedSelector(SelectorRecord):
 
 @dataclass(frozen=True, kw_only=True)
 class SelectorType:
-    """A selector's class, as a spec sees it in one domain."""
+    """A selector's class, or a finished object, as a spec sees it in one domain."""
 
     name: str
-    summary: str
-    annotations: dict[str, Any]
+    source: Any
+    annotations: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any]
-    takes_any_option: bool
-    source_checksum: str | None = None
-    modules: tuple[UserModule, ...] = ()
-
-    revision: int = 1
-    later_defaults: dict[str, Any]
+    takes_any_option: bool = False
+    later_defaults: dict[str, Any] = field(default_factory=dict)
     """The class's own defaults for the options that are not among `FIRST_OPTIONS`."""
+    code: UserCode | None = None
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.source) or "").partition("\n")[0]
 
     def record(self, label: str, options: dict[str, Any]) -> PlannedSelector:
         """The selector with `options`, and with the defaults for all others."""
@@ -62,10 +69,10 @@ class SelectorType:
             name=self.name,
             label=label,
             options=options,
-            revision=self.revision,
+            revision=revision_of(self.source),
             omitted=frozenset(k for k, value in self.later_defaults.items() if options[k] == value),
-            source_checksum=self.source_checksum,
-            modules=self.modules,
+            source_checksum=self.code.checksum if self.code else None,
+            parcel=Parcel.of(self.source, self.code) if self.code else None,
         )
 
 
@@ -76,90 +83,79 @@ def named_selectors(domain: Domain) -> dict[str, type]:
 
 def build_selector(record: PlannedSelector, domain: Domain) -> Selector:
     """A new instance of the selector that `record` describes."""
-    if ":" in record.name:
-        selector_class = _import_class(record.name, record.modules)
-    else:
-        selector_class = named_selectors(domain)[record.name]
+    source = record.parcel.open() if record.parcel else named_selectors(domain)[record.name]
+    return instantiate(source, record.options)
+
+
+def instantiate(source: Any, options: dict[str, Any]) -> Selector:
+    """A class with its options; an object has them already."""
     # A user's class may change a list that it is given, and records are shared between runs.
-    return selector_class(**copy.deepcopy(record.options))
+    return source(**copy.deepcopy(options)) if isinstance(source, type) else source
 
 
-def revision_of(selector_class: type) -> int:
+def revision_of(selector: object) -> int:
     """A user's class has a revision only by extending a built-in one: its source is in its ids."""
-    return selector_class.revision if issubclass(selector_class, BuiltInSelector) else 1
+    kind = selector if isinstance(selector, type) else type(selector)
+    return kind.revision if issubclass(kind, BuiltInSelector) else 1
 
 
 def find_selector(name: str, domain: Domain, *, near: Path = Path()) -> SelectorType:
     """A named selector, or a `module:Class` from `near`, the working directory or the install."""
     if ":" not in name:
-        return _inspect(name, named_selectors(domain)[name], domain)
-    if not _IMPORT_PATH.fullmatch(name):
+        return _of_class(name, named_selectors(domain)[name], domain)
+    if not IMPORT_PATH.fullmatch(name):
         raise InputError(
             f"{name!r} is not an import path such as my_module:MySelector; "
             "options are written {name: dalex, pressure: 3}"
         )
-    module = name.partition(":")[0]
-    try:
-        modules = read_user_modules(module, near) or read_user_modules(module, Path())
-    except SyntaxError as error:
-        raise InputError(f"cannot import {module}: {error}") from None
-    selector_class = _import_class(name, modules)
-    sources = [one.text for one in modules] or _installed_source(selector_class)
-    return _inspect(name, selector_class, domain, checksum(sources), modules)
-
-
-def _import_class(path: str, modules: tuple[UserModule, ...]) -> type:
-    module_name, _, class_name = path.partition(":")
-    try:
-        module = import_module(module_name, modules)
-    except (Exception, SystemExit) as error:  # a user's module may raise anything
-        absent = isinstance(error, ModuleNotFoundError) and not modules
-        advice = "; install it, or put it beside the spec" if absent else ""
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"cannot import {module_name}: {cause}{advice}") from None
+    module_name, _, class_name = name.partition(":")
+    module, copies = find_module(module_name, near)
+    classes = {key: c for key, c in vars(module).items() if isinstance(c, type) and can_select(c)}
     found = getattr(module, class_name, None)
-    if isinstance(found, type) and can_select(found):
-        return found
-    others = [
-        name
-        for name, value in vars(module).items()
-        if isinstance(value, type) and can_select(value)
-    ]
-    advice = f". {suggestion(class_name, others)}" if others else ""
-    raise InputError(f"{path} is not a class with a `select` method{advice}")
+    if not (isinstance(found, type) and can_select(found)):
+        advice = f". {suggestion(class_name, classes)}" if classes else ""
+        raise InputError(f"{name} is not a class with a `select` method{advice}")
+    return _of_class(name, found, domain, code_of(found, copies))
 
 
-def _installed_source(selector_class: type) -> list[str]:
-    with suppress(OSError, TypeError):  # a compiled module has none
-        return [inspect.getsource(sys.modules[selector_class.__module__])]
-    return []
+def selector_given(value: object, domain: Domain) -> SelectorType:
+    """A selector, or its class, from a spec written in Python."""
+    if not can_select(value):
+        raise InputError(f"expected a selector's name, or an object with `select`, got {value!r}")
+    kind = value if isinstance(value, type) else type(value)
+    attributes = {
+        k: v.item() if isinstance(v, np.generic) else v
+        for k, v in getattr(value, "__dict__", {}).items()
+    }
+    for name, built_in in named_selectors(domain).items():
+        if kind is built_in and kind.__module__.startswith("dalex_cli."):
+            found = _of_class(name, kind, domain)
+            # An object means just what it says, so the domain's defaults do not apply.
+            return found if value is kind else replace(found, defaults=attributes)
+    name, code = f"{kind.__module__}:{kind.__name__}", inspect_object(value)
+    if value is kind:
+        return _of_class(name, kind, domain, code)
+    shown = {k: v for k, v in attributes.items() if type(v) in _PLAIN_TYPES and k[0] != "_"}
+    return SelectorType(name=name, source=value, defaults=shown, code=code)
 
 
-def _inspect(
-    name: str,
-    selector_class: type,
-    domain: Domain,
-    source_checksum: str | None = None,
-    modules: tuple[UserModule, ...] = (),
-) -> SelectorType:
+def _of_class(name: str, kind: type, domain: Domain, code: UserCode | None = None) -> SelectorType:
     try:
-        parameters = list(inspect.signature(selector_class).parameters.values())
+        parameters = list(inspect.signature(kind).parameters.values())
     except ValueError:  # a compiled class may not tell
         parameters = [inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD)]
     options = [one for one in parameters if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)]
     defaults = {one.name: one.default for one in options if type(one.default) in _PLAIN_TYPES}
-    hints = _type_hints(selector_class)
-    first = FIRST_OPTIONS.get(name, ()) if source_checksum is None else defaults
+    hints = _type_hints(kind)
+    first = FIRST_OPTIONS.get(name, ()) if code is None else defaults
     return SelectorType(
         name=name,
-        summary=(inspect.getdoc(selector_class) or "").partition("\n")[0],
+        source=kind,
         annotations={one.name: hints.get(one.name) or _guess(one.default) for one in options},
         defaults=defaults | dict(domain.selector_defaults.get(name, {})),
         takes_any_option=any(one.kind is one.VAR_KEYWORD for one in parameters),
-        source_checksum=source_checksum,
-        modules=modules,
-        revision=revision_of(selector_class),
         later_defaults={option: value for option, value in defaults.items() if option not in first},
+        code=code,
     )
 
 

@@ -19,7 +19,7 @@ from dalex_cli.errors import InputError
 from dalex_cli.selection.compiling import imported_names
 
 _OUR_PACKAGE = __name__.partition(".")[0]
-_NEVER_A_USERS = {_OUR_PACKAGE, *sys.stdlib_module_names}
+NEVER_A_USERS = {_OUR_PACKAGE, *sys.stdlib_module_names}
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def read_user_modules(name: str, folder: Path) -> tuple[UserModule, ...]:
         current = pending.pop()
         if current not in found and (file := _file_of(current, folder)):
             module = found[current] = UserModule(current, str(file.absolute()), file.read_bytes())
-            pending += [one for one in _imports(module) if _top(one) not in _NEVER_A_USERS]
+            pending += [one for one in _imports(module) if _top(one) not in NEVER_A_USERS]
             pending += _packages_above(current)
     for package in {above for module in found for above in _packages_above(module)} - set(found):
         file = folder.joinpath(*package.split("."), "__init__.py")
@@ -57,16 +57,26 @@ def read_user_modules(name: str, folder: Path) -> tuple[UserModule, ...]:
 
 def import_module(name: str, copies: Sequence[UserModule]) -> ModuleType:
     """Import `name`, taking the modules in `copies` from there."""
+    if not copies and name in _FINDER.copies:
+        _forget_copies()
+    provide(copies)
+    return importlib.import_module(name)
+
+
+def provide(copies: Sequence[UserModule]) -> None:
+    """Have later imports of these modules take them from the copies."""
     if copies and _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
     # Another spec, or an earlier sweep on the same cluster, may have used one of these names.
-    changed = any(_FINDER.copies.get(copy.name, copy) != copy for copy in copies)
-    if changed or (not copies and name in _FINDER.copies):
-        for stale in _FINDER.copies:
-            sys.modules.pop(stale, None)
-        _FINDER.copies.clear()
+    if any(_FINDER.copies.get(copy.name, copy) != copy for copy in copies):
+        _forget_copies()
     _FINDER.copies.update({copy.name: copy for copy in copies})
-    return importlib.import_module(name)
+
+
+def _forget_copies() -> None:
+    for stale in _FINDER.copies:
+        sys.modules.pop(stale, None)
+    _FINDER.copies.clear()
 
 
 class _CopyLoader(SourceLoader):

@@ -6,7 +6,7 @@ from pathlib import Path
 from dalex_cli.files.scalars import spelled
 from dalex_cli.runner.planning.plan import Plan
 from dalex_cli.runner.planning.revisions import describe_outdated, out_of_date
-from dalex_cli.store.folder import ResultStore
+from dalex_cli.store.folder import ResultStore, folder_for
 
 _MAX_LISTED = 30
 
@@ -14,7 +14,7 @@ _MAX_LISTED = 30
 def describe_plan(plan: Plan, out: Path) -> Iterator[str]:
     """Lines that say what would run, and how much of it `out` has already. Nothing is written."""
     manifest = plan.manifest
-    store = ResultStore(out / manifest.name)
+    store = ResultStore(folder_for(out, manifest.name))
     done = sum(store.succeeded(key.run_id) for key in manifest.runs)
     total = len(manifest.runs)
     yield (

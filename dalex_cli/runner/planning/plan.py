@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dalex_cli.domains.contract import Domain, Problem, Settings
+from dalex_cli.runner.loading.parcels import UserCode
 from dalex_cli.runner.loading.selectors import PlannedSelector
 from dalex_cli.store.records import Manifest, RunKey
 
@@ -23,6 +24,7 @@ class Plan:
     """Every run of one spec, in the order of `manifest.runs`."""
 
     domain: Domain
+    domain_code: UserCode | None = None
     manifest: Manifest
     runs: tuple[PlannedRun, ...]
     time_limit: float | None = None

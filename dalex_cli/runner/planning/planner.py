@@ -1,71 +1,80 @@
 """From spec files to plans. Whatever can be wrong shows here, before any run starts."""
 
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from concurrent.futures import Future
 from pathlib import Path
+from typing import Any
 
 from dalex_cli.domains.contract import Problem
 from dalex_cli.errors import InputError, MissingDataError
 from dalex_cli.runner.planning import identity
 from dalex_cli.runner.planning.plan import Plan, PlannedRun
 from dalex_cli.runner.planning.problems import ProblemLoader, data_directory
-from dalex_cli.runner.spec import Spec, read_spec
+from dalex_cli.runner.spec import Spec, SpecSource, read_spec
 from dalex_cli.runner.spec.description import describe_spec
+from dalex_cli.runner.spec.layers import Overrides
 from dalex_cli.runner.spec.names import refuse_repeats
 from dalex_cli.runner.spec.problem_entries import ProblemRequest
 from dalex_cli.store.records import Manifest, RunKey
 
 
-def plan_experiment(
-    path: Path,
+def plan_experiment(source: SpecSource, **options: Any) -> Plan:
+    """The plan of one spec; see `start_planning`."""
+    return plan_experiments([source], **options)[0]
+
+
+def plan_experiments(sources: Sequence[SpecSource], **options: Any) -> list[Plan]:
+    """A plan for each spec, once all their data is here; see `start_planning`."""
+    return [plan.result() for plan in start_planning(sources, **options).values()]
+
+
+def start_planning(
+    sources: Sequence[SpecSource],
     *,
     scale: str | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     data_dir: Path | None = None,
     fetch: bool = True,
     skip_missing_data: bool = False,
-) -> Plan:
-    """The plan of one spec file; see `plan_experiments`."""
-    (plan,) = plan_experiments(
-        [path],
-        scale=scale,
-        overrides=overrides,
-        data_dir=data_dir,
-        fetch=fetch,
-        skip_missing_data=skip_missing_data,
-    )
-    return plan
+) -> dict[str, Future[Plan]]:
+    """Each spec's plan by its name, or an `InputError` for the first mistake in any of them.
 
-
-def plan_experiments(
-    paths: Sequence[Path],
-    *,
-    scale: str | None = None,
-    overrides: Sequence[str] = (),
-    data_dir: Path | None = None,
-    fetch: bool = True,
-    skip_missing_data: bool = False,
-) -> list[Plan]:
-    """A plan for each spec file, or an `InputError` for the first mistake in any of them.
-
-    Absent public data is downloaded if `fetch` is set. What is still absent is an error, or
-    with `skip_missing_data` is left out and listed in the manifest.
+    Absent public data is downloaded if `fetch` is set, in the background if there are other specs.
+    What is still absent is an error, or with `skip_missing_data` is left out of the plan.
     """
-    specs = [read_spec(path, scale=scale, overrides=overrides) for path in paths]
+    specs = [read_spec(source, scale=scale, overrides=overrides) for source in sources]
     names = [(spec.name, spec.place) for spec in specs]
     refuse_repeats(names, "spec name", "each needs a result folder of its own")
     loader = ProblemLoader(data_directory(data_dir))
-    if fetch:
-        _check_data_at_hand(specs, loader)
-    return [_plan(spec, loader, fetch, skip_missing_data) for spec in specs]
+    # A mistake in the last file should not wait for the first download.
+    waiting = [spec for spec in specs if fetch and _lacks_data(spec, loader) and len(specs) > 1]
+    plans: dict[str, Future[Plan]] = {spec.name: Future() for spec in specs}
 
+    def plan_later(spec: Spec) -> None:
+        try:
+            plans[spec.name].set_result(_plan(spec, loader, fetch, skip_missing_data))
+        except BaseException as error:
+            plans[spec.name].set_exception(error)
 
-def _check_data_at_hand(specs: Sequence[Spec], loader: ProblemLoader) -> None:
-    """A mistake in the last file should not wait for the first download."""
     for spec in specs:
-        for request in spec.problems:
-            with suppress(MissingDataError):
-                loader.load(spec.domain, request, fetch=False)
+        if spec not in waiting:
+            plans[spec.name].set_result(_plan(spec, loader, fetch, skip_missing_data))
+    for spec in waiting:
+        # Not a pool's thread, which Python would wait for after Ctrl-C.
+        threading.Thread(target=plan_later, args=[spec], daemon=True).start()
+    return plans
+
+
+def _lacks_data(spec: Spec, loader: ProblemLoader) -> bool:
+    """Loads and checks all the problems that are at hand."""
+    lacking = False
+    for request in spec.problems:
+        try:
+            loader.load(spec.domain, request, fetch=False)
+        except MissingDataError:
+            lacking = True
+    return lacking
 
 
 def _plan(spec: Spec, loader: ProblemLoader, fetch: bool, skip_missing_data: bool) -> Plan:
@@ -95,7 +104,13 @@ def _plan(spec: Spec, loader: ProblemLoader, fetch: bool, skip_missing_data: boo
         runs=tuple(run.key for run in runs),
         left_out=left_out,
     )
-    return Plan(domain=spec.domain, manifest=manifest, runs=runs, time_limit=spec.time_limit)
+    return Plan(
+        domain=spec.domain,
+        manifest=manifest,
+        domain_code=spec.domain_code,
+        runs=runs,
+        time_limit=spec.time_limit,
+    )
 
 
 def _check(spec: Spec, request: ProblemRequest, problem: Problem) -> None:
@@ -109,7 +124,8 @@ def _check(spec: Spec, request: ProblemRequest, problem: Problem) -> None:
 
 def _runs(spec: Spec, request: ProblemRequest, problem: Problem) -> Iterator[PlannedRun]:
     observed = tuple(entry.record for entry in spec.observed)
-    shared = identity.problem_checksum(spec.domain.name, problem, observed)
+    source = spec.domain_code.checksum if spec.domain_code else ""
+    shared = identity.problem_checksum(spec.domain.name + source, problem, observed)
     seeds = [identity.run_seed(spec.seed, problem.name, n) for n in range(request.replicates)]
     for variant in spec.variants:
         selector = variant.selector.record

@@ -1,6 +1,7 @@
 """Loading each problem once, however many specs, settings and selectors use it."""
 
 import os
+import threading
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -17,16 +18,23 @@ def data_directory(chosen: Path | None = None) -> Path:
 
 
 class ProblemLoader:
-    """Loads problems from one data directory, and keeps them."""
+    """Loads problems from one data directory, and keeps them. Threads may share it."""
 
     def __init__(self, data_dir: Path) -> None:
         self._data_dir = data_dir
-        self._loaded: dict[tuple[str, str], Problem] = {}
-        self._unfetchable: dict[tuple[str, str], MissingDataError] = {}
+        self._locks: dict[tuple[type, str], threading.Lock] = {}
+        self._loaded: dict[tuple[type, str], Problem] = {}
+        self._unfetchable: dict[tuple[type, str], MissingDataError] = {}
 
     def load(self, domain: Domain, request: ProblemRequest, *, fetch: bool) -> Problem:
         """The problem. Errors point to its line, except a `MissingDataError`."""
-        key = domain.name, repr(request.entry)
+        key = type(domain), repr(request.entry)
+        with self._locks.setdefault(key, threading.Lock()):
+            return self._load(key, domain, request, fetch)
+
+    def _load(
+        self, key: tuple[type, str], domain: Domain, request: ProblemRequest, fetch: bool
+    ) -> Problem:
         if key in self._unfetchable:
             raise self._unfetchable[key]
         if key not in self._loaded:

@@ -16,7 +16,7 @@ def describe_spec(spec: Spec) -> dict[str, Any]:
     }
     return {
         "name": spec.name,
-        "domain": spec.domain.name,
+        "domain": spec.domain_reference,
         "problems": [_problem(request) for request in spec.problems],
         "selectors": [_selector(entry) for entry in spec.selectors],
         "replicates": spec.replicates,

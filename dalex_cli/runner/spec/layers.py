@@ -1,11 +1,11 @@
 """Laying a scale, and then `--set`, over a spec as it is written."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dalex_cli.files.document import Fields, Node, Place, match_name, parse
-from dalex_cli.files.names import find_name
+from dalex_cli.files.document import Fields, Node, Place, from_python, match_name, parse
+from dalex_cli.files.names import find_name, from_file_system
 from dalex_cli.files.values import fields_of, pairs_of
 
 KEYS = (
@@ -24,6 +24,7 @@ AS_WRITTEN = "paper"
 MAX_SCALES = 20
 
 Layer = dict[str, Node]
+Overrides = Sequence[str] | Mapping[str, object]
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,21 @@ class Assignment:
     value: Node
 
 
-def parse_assignment(text: str) -> Assignment:
+def read_assignments(overrides: Overrides) -> list[Assignment]:
+    """From `KEY=VALUE` texts, or from a dict."""
+    if not isinstance(overrides, Mapping):
+        return [
+            _parsed(text) for text in ([overrides] if isinstance(overrides, str) else overrides)
+        ]
+    return [
+        Assignment(tuple(key.split(".")), from_python(value, Place(f"the override {key}", Path())))
+        for key, value in overrides.items()
+    ]
+
+
+def _parsed(text: str) -> Assignment:
     """Split `KEY=VALUE`; the value is YAML, and a path in it is relative to the shell's folder."""
-    key, equals, value = text.partition("=")
+    key, equals, value = from_file_system(text).partition("=")
     place = Place(f"--set {key.strip()}", Path())
     if not equals or not key.strip():
         raise place.error("expected KEY=VALUE, such as replicates=2")

@@ -1,7 +1,8 @@
 """From a file to a `Spec`: everything that can be checked without opening the data."""
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,14 +11,18 @@ from pydantic import BaseModel, Field
 
 from dalex_cli.domains import domain_names, load_domain
 from dalex_cli.domains.contract import Domain
-from dalex_cli.files.document import Place, match_name, read_document
+from dalex_cli.files.document import Embedded, Node, Place, from_python, match_name, read_document
+from dalex_cli.files.names import from_file_system
 from dalex_cli.files.values import fields_of, items_of, read, read_fields, validate
+from dalex_cli.runner.loading.domains import domain_at, domain_given
+from dalex_cli.runner.loading.parcels import UserCode
 from dalex_cli.runner.spec.layers import (
     Layer,
+    Overrides,
     assign,
     find_domain,
     overlay,
-    parse_assignment,
+    read_assignments,
     split_scales,
 )
 from dalex_cli.runner.spec.names import checked_folder_name
@@ -26,6 +31,8 @@ from dalex_cli.runner.spec.selector_entries import SelectorEntry, read_selectors
 from dalex_cli.runner.spec.variants import Variant, cross, read_sweep
 
 MAX_RUNS = 500_000
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
 class _Numbers(BaseModel):
@@ -42,6 +49,9 @@ class Spec:
     place: Place
     """Of the name."""
     domain: Domain
+    domain_code: UserCode | None = None
+    domain_reference: str = ""
+    """Its name, or the import path of a user's own."""
     scale: str | None = None
     problems: tuple[ProblemRequest, ...]
     selectors: tuple[SelectorEntry, ...]
@@ -54,12 +64,14 @@ class Spec:
     time_limit: float | None
 
 
-def read_spec(path: Path, *, scale: str | None = None, overrides: Sequence[str] = ()) -> Spec:
-    """Read and check a spec file, at `scale` and with each `KEY=VALUE` of `overrides`."""
-    assignments = [parse_assignment(text) for text in overrides]
-    root = read_document(path)
-    named = find_domain(root, assignments)
-    domain = load_domain(match_name(read(named, str), domain_names(), named.place, "domain"))
+def read_spec(source: SpecSource, *, scale: str | None = None, overrides: Overrides = ()) -> Spec:
+    """Read and check a spec, at `scale` and with each `KEY=VALUE` of `overrides`."""
+    assignments = read_assignments(overrides)
+    if isinstance(source, Mapping):
+        root, stem = from_python(source, Place("the spec", Path())), "experiment"
+    else:
+        root, stem = read_document(Path(source)), _stem(Path(source))
+    domain, code, reference = _domain(find_domain(root, assignments))
     setting_names = list(domain.settings_type.model_fields)
     base, scales = split_scales(root, setting_names)
     whole_file = replace(root.place, line=None)
@@ -68,7 +80,7 @@ def read_spec(path: Path, *, scale: str | None = None, overrides: Sequence[str] 
 
     def at_scale(top: Layer) -> Spec:
         keys = assign(overlay(base, top, setting_names), assignments, setting_names)
-        return _resolve(keys, domain, _stem(path), whole_file)
+        return _resolve(keys, domain, stem, whole_file)
 
     chosen = scales[scale] if scale else {}
     spec = at_scale(chosen)
@@ -76,11 +88,24 @@ def read_spec(path: Path, *, scale: str | None = None, overrides: Sequence[str] 
         # A slip in another scale is cheaper to hear of now than on the cluster.
         if other and other is not chosen:
             at_scale(other)
-    return replace(spec, scale=scale)
+    return replace(spec, scale=scale, domain_code=code, domain_reference=reference)
 
 
 def _stem(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
+    return from_file_system(Path(path.name.removesuffix(".gz")).stem)
+
+
+def _domain(node: Node) -> tuple[Domain, UserCode | None, str]:
+    """The domain, its code if it is the user's, and its name in a spec."""
+    if isinstance(node, Embedded):
+        with node.place.blamed():
+            domain, code = domain_given(node.value)
+        return domain, code, f"{type(domain).__module__}:{type(domain).__name__}"
+    if ":" in (name := read(node, str).strip()):
+        with node.place.blamed():
+            return *domain_at(name, node.place.folder), name
+    name = match_name(name, domain_names(), node.place, "domain")
+    return load_domain(name), None, name
 
 
 def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
@@ -108,6 +133,11 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
     settings_place = keys["settings"].place if "settings" in keys else file
     variants = cross(selectors, sweep, settings, model, settings_place)
     first_point = {setting: values[0] for setting, values in sweep.items()}
+    shared = validate(model, settings | first_point, settings_place)
+    # Written out, a step count that a budget has lifted would limit the runs again.
+    lifted = model.step_count not in shared.model_fields_set and any(
+        one.settings.has_budget for one in variants
+    )
     return Spec(
         name=name,
         place=place,
@@ -115,7 +145,7 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
         problems=problems,
         selectors=selectors,
         observed=_observed(keys, domain),
-        settings=validate(model, settings | first_point, settings_place).model_dump(mode="json"),
+        settings=shared.model_dump(mode="json", exclude={model.step_count} if lifted else set()),
         variants=variants,
         replicates=numbers.replicates,
         seed=numbers.seed,

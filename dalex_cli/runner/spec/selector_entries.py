@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dalex_cli.domains.contract import Domain
-from dalex_cli.errors import InputError
-from dalex_cli.files.document import Fields, Items, Node, Place, match_name
+from dalex_cli.files.document import Embedded, Fields, Items, Node, Place, match_name
 from dalex_cli.files.names import find_name
 from dalex_cli.files.scalars import spelled
 from dalex_cli.files.values import (
@@ -24,9 +23,10 @@ from dalex_cli.files.values import (
 from dalex_cli.runner.loading.selectors import (
     PlannedSelector,
     SelectorType,
-    build_selector,
     find_selector,
+    instantiate,
     named_selectors,
+    selector_given,
 )
 from dalex_cli.runner.spec.names import checked_label, refuse_repeats
 from dalex_cli.selection import Selector
@@ -49,16 +49,31 @@ class SelectorEntry:
 
 def read_selectors(node: Node, domain: Domain) -> tuple[SelectorEntry, ...]:
     """The selectors of a list, with one for each combination of list-valued options."""
+    items = [entry_of(item) for item in items_of(node)]
+    kinds = [_selector_type(item, domain) for item in items]
     entries: list[SelectorEntry] = []
-    for item in items_of(node):
-        entries += _expand(entry_of(item), domain, room=MAX_SELECTORS - len(entries))
+    for item, kind in zip(items, kinds, strict=True):
+        stem = _usual_label(item, kind, kinds)
+        entries += _expand(item, kind, stem, domain, room=MAX_SELECTORS - len(entries))
     labels = [(entry.record.label, entry.place) for entry in entries]
     refuse_repeats(labels, "label", "give each selector a `label` of its own")
     return tuple(entries)
 
 
-def _expand(entry: Fields, domain: Domain, room: int) -> Iterator[SelectorEntry]:
-    kind = _selector_type(entry, domain)
+def _usual_label(entry: Fields, kind: SelectorType, kinds: list[SelectorType]) -> str:
+    """An object goes by its class, and by the attributes in which others of that class differ."""
+    if not isinstance(_name_of(entry), Embedded):
+        return kind.name
+    others = [other.defaults for other in kinds if other.name == kind.name]
+    varied = [
+        key for key, value in kind.defaults.items() if any(o.get(key) != value for o in others)
+    ]
+    return _label(kind.name.rpartition(":")[2], kind.defaults, varied)
+
+
+def _expand(
+    entry: Fields, kind: SelectorType, stem: str, domain: Domain, room: int
+) -> Iterator[SelectorEntry]:
     valid = [*kind.annotations, *_ENTRY_KEYS]
     if kind.takes_any_option:
         valid += [key for key in entry.fields if not find_name(key, valid)]
@@ -75,26 +90,32 @@ def _expand(entry: Fields, domain: Domain, room: int) -> Iterator[SelectorEntry]
 
     model = domain.settings_type
     settings = read_fields(fields_of(fields.get("settings"), model.model_fields, "setting"), model)
-    stem = read(fields["label"], str) if "label" in fields else kind.name
+    stem = read(fields["label"], str) if "label" in fields else stem
     for values in itertools.product(*grid.values()):
         chosen = dict(zip(grid, values, strict=True))
         label = _label(stem, kind.defaults | chosen, varied)
         record = kind.record(checked_label(label, fields.get("label", entry).place), chosen)
-        selector = _build(record, domain, options, entry.place)
+        selector = _build(kind, record, options, entry.place)
         yield SelectorEntry(record=record, selector=selector, settings=settings, place=entry.place)
 
 
+def _name_of(entry: Fields) -> Node:
+    for key, node in entry.fields.items():
+        if find_name(key, ["name"]):
+            return node
+    raise entry.place.error("the key 'name' is missing; write {name: dalex, pressure: 3}")
+
+
 def _selector_type(entry: Fields, domain: Domain) -> SelectorType:
-    node = next((node for key, node in entry.fields.items() if find_name(key, ["name"])), None)
-    if node is None:
-        raise entry.place.error("the key 'name' is missing; write {name: dalex, pressure: 3}")
+    node = _name_of(entry)
+    if isinstance(node, Embedded):
+        with node.place.blamed():
+            return selector_given(node.value, domain)
     name = read(node, str).strip()
     if ":" not in name:
         name = match_name(name, named_selectors(domain), node.place, "selector")
-    try:
+    with node.place.blamed():
         return find_selector(name, domain, near=node.place.folder)
-    except InputError as error:
-        raise node.place.error(str(error)) from None
 
 
 def _is_grid(node: Node, annotation: Any) -> bool:
@@ -118,10 +139,10 @@ def _label(stem: str, options: Mapping[str, Any], varied: list[str]) -> str:
 
 
 def _build(
-    record: PlannedSelector, domain: Domain, options: Mapping[str, Node], place: Place
+    kind: SelectorType, record: PlannedSelector, options: Mapping[str, Node], place: Place
 ) -> Selector:
     try:
-        return build_selector(record, domain)
+        return instantiate(kind.source, record.options)
     except Exception as error:  # a user's class may raise anything
         expected = isinstance(error, ValueError | TypeError)
         message = str(error) if expected else f"{record.name} raised {error!r}"

@@ -12,10 +12,11 @@ from dalex_cli.report.claims import wording
 from dalex_cli.report.claims.schema import Section
 from dalex_cli.report.claims.verdicts import Verdict
 from dalex_cli.report.claims.writing import judge_section
+from dalex_cli.report.results.comparisons import compare
 from dalex_cli.report.results.experiment import Experiment
 from tests.report.folders import SCORE, SOLVED, run, runs_of, selector, write_folder
 
-HOLDS, FAILS, OPEN = Verdict
+HOLDS, FAILS, OPEN, HIGHER, UNTESTED = Verdict
 BETTER = {"metric": "score", "selectors": ["b"], "against": ["a"], "above": 0}
 SIMILAR = BETTER | {"above": -0.5, "below": 0.5}
 LEVEL = {"metric": "score", "selectors": ["b"], "above": 0.9, "below": 1.1}
@@ -77,8 +78,9 @@ def test_a_verdict_needs_the_whole_interval_on_one_side(judged, claim, shifts, v
         (20, 20, 100, HOLDS, ""),
         (3, 3, 100, OPEN, ""),
         (0, 1, 91, OPEN, ""),
+        (0, 1, 100, OPEN, ""),
         (12, 20, 91, FAILS, "significantly lower"),
-        (8, 10, 12, FAILS, "significantly higher"),
+        (8, 10, 12, HIGHER, ""),
         (92, 100, 100, HOLDS, "significantly lower"),
     ],
 )
@@ -114,7 +116,7 @@ def test_a_ratio_is_taken_seed_by_seed(judged):
 )
 @pytest.mark.parametrize(
     ("claim", "strict", "verdict"),
-    [(LEVEL, False, OPEN), (BETTER, False, HOLDS), (BETTER, True, OPEN)],
+    [(LEVEL, False, UNTESTED), (BETTER, False, HOLDS), (BETTER, True, UNTESTED)],
 )
 def test_another_protocol_confirms_no_number(judged, protocol, departure, claim, strict, verdict):
     runs = shifted([1] * 6, settings={"network": "small"}, data_source="12,000 images")
@@ -124,7 +126,7 @@ def test_another_protocol_confirms_no_number(judged, protocol, departure, claim,
 
 def test_the_survivors_of_failed_runs_confirm_no_number(judged):
     judgement = judged([*shifted([1] * 6), run("p", "b", 6, status="failed")], LEVEL)
-    assert (judgement.verdict, judgement.departures) == (OPEN, ["1 run failed"])
+    assert (judgement.verdict, judgement.departures) == (UNTESTED, ["1 run failed"])
 
 
 def test_the_claimed_point_of_a_sweep_is_used(judged):
@@ -137,7 +139,7 @@ def test_the_claimed_point_of_a_sweep_is_used(judged):
     ("at_least", "verdict"), [(1, HOLDS), (2, OPEN), (3, FAILS), (None, FAILS)]
 )
 def test_a_problem_that_was_not_run_could_go_either_way(judged, at_least, verdict):
-    runs = shifted([1] * 6, "won") + shifted([-1] * 6, "lost")
+    runs = shifted([1] * 7, "won") + shifted([-1] * 7, "lost")
     claim = BETTER | {"at_least": at_least}
     assert judged(runs, claim, problems=["won", "lost", "absent"]).verdict is verdict
 
@@ -153,7 +155,7 @@ def test_across_problems_the_problem_is_the_unit(judged, problems, replicates, v
     )
 
 
-@pytest.mark.parametrize(("draws", "verdict"), [(50, HOLDS), (5, OPEN)])
+@pytest.mark.parametrize(("draws", "verdict"), [(50, HOLDS), (5, UNTESTED)])
 def test_an_observed_selector_is_judged_on_its_drivers_runs(judged, draws, verdict):
     seen = Fidelity(selector="b", js_divergence=0.001, probability_ratio=1, selection_seconds=1)
     fields = {"fidelity": [seen], "observed": [selector("b")], "settings": {"draws": draws}}
@@ -187,6 +189,7 @@ def test_both_pages_show_the_values_the_scale_and_what_is_absent(tmp_path):
         (BETTER | {"below": -1}, "`above` the smaller"),
         (BETTER | {"selectors": "b"}, "expected a list"),
         ({"selectors": ["b"], "above": 0}, "'metric' is missing"),
+        (BETTER | {"selectors": ["B"]}, "unknown selector 'B'. Did you mean 'b'"),
         (BETTER | {"metric": "scores"}, "Did you mean 'score'"),
         (BETTER | {"settings": {"sise": 1}}, "Did you mean 'size'"),
         (LEVEL | {"at_least": 2}, "at least 2 of 1 rows"),
@@ -206,3 +209,52 @@ def test_two_folders_of_one_experiment_are_refused(tmp_path):
     folders = [write_folder(tmp_path / name, shifted([1])) for name in ("laptop", "paper")]
     with pytest.raises(InputError, match="both hold trial"):
         write_comparison(folders, claims_file(tmp_path, section(BETTER)), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("claim", "alone"), [(BETTER, FAILS), (BETTER | {"above": -9, "at_least": 1}, HOLDS)]
+)
+def test_one_of_many_rows_needs_more_to_decide_a_claim_than_it_would_alone(judged, claim, alone):
+    runs = shifted([-1] * 6)
+    assert judged(runs, claim).verdict is alone
+    assert judged(runs, claim, problems=["p", "q", "r"]).verdict is OPEN
+
+
+def test_two_runs_among_many_rows_refute_no_published_rate(judged):
+    runs = runs_of("solved", {"p": {"a": [False, False]}})
+    claim = MATCH | {"successes": dict.fromkeys("pqrstuv", 91)}
+    assert judged(runs, claim).verdict is OPEN
+
+
+@pytest.mark.parametrize("metric", ["score", "solved"])
+def test_a_claim_has_the_reports_interval(tmp_path, metric):
+    draws = np.random.default_rng(0).random((2, 12))
+    a, b = (draws > 0.5 if metric == "solved" else draws).tolist()
+    stored = Experiment(
+        write_folder(tmp_path, runs_of(metric, {"p": {"a": a, "b": b}}), [SCORE, SOLVED])
+    )
+    [measured] = [each for each in stored.outcomes if each.metric.name == metric]
+    [(group, comparison)] = compare(measured).items()
+    for claim, expected in ((BETTER, comparison.difference), (LEVEL, measured.estimates[group])):
+        [judgement] = judge_section(Section(**section(claim | {"metric": metric})), stored)
+        assert judgement.findings[0].evidence.quantity == expected
+
+
+def test_a_known_difference_is_marked_but_still_judged(judged):
+    caveats = [
+        {"says": "mended"},
+        {"says": "made up", "data": "generated"},
+        {"says": "no", "data": "official"},
+    ]
+    judgement = judged(shifted([1] * 6, data_source="generated cases"), LEVEL, caveats=caveats)
+    assert (judgement.verdict, judgement.departures) == (HOLDS, ["mended", "made up"])
+
+
+def test_a_selector_that_was_not_run_is_named_and_not_tested(tmp_path):
+    folder = write_folder(tmp_path / "trial", shifted([1] * 6))
+    write_comparison(
+        [folder], claims_file(tmp_path, section(BETTER | {"against": ["other"]})), tmp_path
+    )
+    page = (tmp_path / "comparison.md").read_text("utf-8")
+    assert "trial has no selector labelled 'other'" in page
+    assert "Verdict: not tested" in page

@@ -51,3 +51,14 @@ def test_the_full_spec_follows_the_protocol_and_measures_what_is_claimed(section
         assert claim.metric in own + observed
         assert {*claim.selectors, *claim.against} <= labels
         assert {*claim.problems, *claim.successes} <= set(protocol.problems)
+
+
+@pytest.mark.parametrize("section", SECTIONS, ids=lambda section: section.title)
+def test_the_protocol_fixes_the_pressure_of_every_dalex_that_is_judged(section):
+    spec = spec_of(section.experiment, "paper")
+    claimed = {label for claim in section.claims for label in (*claim.selectors, *claim.against)}
+    for record in (entry.record for entry in (*spec.selectors, *spec.observed)):
+        if record.name == "dalex" and record.label in claimed:
+            wanted = section.protocol.options[record.label]
+            assert "pressure" in wanted
+            assert wanted.items() <= record.options.items()

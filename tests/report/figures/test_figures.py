@@ -8,6 +8,7 @@ from dalex_cli.report.figures.curves import median_curve
 from dalex_cli.report.figures.options import find_option_sweep
 from dalex_cli.report.figures.scales import fit_axis
 from dalex_cli.report.figures.styles import assign_styles
+from dalex_cli.selection.registry import selector_classes
 from tests.report.folders import selector
 
 
@@ -81,3 +82,11 @@ def test_selectors_alike_but_for_a_number_form_families():
     }
     switched = [selector(str(each), "dalex", relaxed=each) for each in (True, False)]
     assert find_option_sweep({record.label: record for record in switched}) is None
+
+
+def test_a_variant_borrows_neither_colour_nor_marker_from_another_selector():
+    built_in = assign_styles({name: name for name in selector_classes()}).values()
+    first, *others = assign_styles({"a": "dalex", "b": "dalex", "c": "dalex", "d": "own"}).values()
+    assert first in built_in
+    assert {each.colour for each in others}.isdisjoint(each.colour for each in built_in)
+    assert {each.marker for each in others}.isdisjoint(each.marker for each in built_in)

@@ -8,18 +8,37 @@ import pytest
 from scipy import stats
 
 from dalex_cli.domains.contract import Fidelity
+from dalex_cli.files.writing import csv_bytes
 from dalex_cli.report.render.inventory import best_runs
-from dalex_cli.report.render.summaries import estimates_csv, summary_csv
+from dalex_cli.report.render.summaries import estimates_sheet, summary_sheet
 from dalex_cli.report.results.comparisons import compare
 from dalex_cli.report.results.experiment import Experiment
 from dalex_cli.report.results.fidelity import observations
 from dalex_cli.report.results.measurements import Condition
-from tests.report.folders import LOSS, MODEL, SCORE, SOLVED, run, runs_of, selector, write_folder
+from tests.report.folders import (
+    LOSS,
+    MODEL,
+    SCORE,
+    SOLVED,
+    TIMED_OUT,
+    run,
+    runs_of,
+    selector,
+    write_folder,
+)
 
 
 @pytest.fixture
 def experiment(tmp_path):
     return lambda *arguments: Experiment(write_folder(tmp_path, *arguments))
+
+
+def summary_csv(experiment):
+    return csv_bytes(*summary_sheet(experiment))
+
+
+def estimates_csv(*arguments):
+    return csv_bytes(*estimates_sheet(*arguments))
 
 
 def rows_of(content, metric):
@@ -65,7 +84,7 @@ def test_nan_counts_as_the_worst_value_and_none_as_no_value(experiment, metric, 
 
 
 def test_direction_is_that_of_the_test_even_if_most_pairs_tie(experiment):
-    stored = experiment(runs_of("score", {"p": {"a": [5] * 20, "b": [5] * 12 + [4] * 8}}))
+    stored = experiment(runs_of("score", {"p": {"a": [5] * 30, "b": [5] * 22 + [4] * 8}}))
     (comparison,) = compare(stored.outcomes[0]).values()
     assert (comparison.difference.value, comparison.direction) == (0, "lower")
 
@@ -79,7 +98,12 @@ def test_across_problems_is_the_median_of_medians_on_problems_that_all_have(expe
     }
     stored = experiment(runs_of("score", values))
     row, _ = rows_of(estimates_csv(stored, [stored.outcomes[0].across_problems]), "score")
-    assert [float(row[each]) for each in ("n", "estimate", "low", "high")] == [3, 4, 2, 8]
+    assert [float(row[each]) for each in ("n", "estimate", "low", "high")] == [
+        3,
+        4,
+        -math.inf,
+        math.inf,
+    ]
 
 
 def test_swept_settings_are_kept_apart_and_overwrite_no_column(experiment):
@@ -114,4 +138,24 @@ def test_fidelity_is_a_mean_and_ratios_come_from_successful_runs(experiment):
 def test_the_best_run_is_the_shortest_success(experiment):
     outcomes = [("a", False, "x"), ("a", True, "x+x+x"), ("a", True, "3*x"), ("b", False, "y")]
     runs = [run("p", s, i, {"solved": ok, "model": m}) for i, (s, ok, m) in enumerate(outcomes)]
-    assert [each.texts for each in best_runs(experiment(runs, [SOLVED, MODEL]))] == [["3*x"]]
+    assert [each.texts for each in best_runs(experiment(runs, [SOLVED, MODEL]))] == [
+        {"Model": "3*x"}
+    ]
+
+
+def test_runs_that_pass_the_time_limit_are_unsolved_and_censor_the_rest(experiment):
+    runs = [run("p", "a", replicate, {"solved": True, "score": 1}) for replicate in range(2)]
+    runs += [run("p", "a", replicate, **TIMED_OUT) for replicate in range(2, 8)]
+    runs += [run("p", "a", 8, status="failed", error="ValueError")]
+    content = summary_csv(experiment(runs, [SOLVED, SCORE]))
+    shown = ("n", "estimate", "censored", "timed_out")
+    found = [
+        [row[each] for each in shown]
+        for name in ("solved", "score", "seconds")
+        for row in rows_of(content, name)
+    ]
+    assert found == [
+        ["8", "0.25", "False", "6"],
+        ["2", "1.0", "True", "6"],
+        ["2", "2.0", "True", "6"],
+    ]

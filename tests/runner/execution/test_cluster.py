@@ -223,3 +223,20 @@ def test_without_dask_the_message_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"dalex-cli\[cluster\]"):
         execute(toy_plan(selector("Steady")), tmp_path, scheduler="tcp://127.0.0.1:0")
+
+
+def test_a_domain_of_ones_own_needs_none_of_its_files_on_the_workers(start_cluster, tmp_path):
+    cluster = start_cluster()
+    cluster.add_worker()
+    examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    changes = [
+        "replicates=1",
+        "generations=5",
+        "problems=exploitation-rate",
+        "selectors=['truncation:Truncation']",
+    ]
+    plan = plan_experiment(examples / "diagnostics.yaml", overrides=changes)
+    shutil.rmtree(examples)
+    assert execute(plan, tmp_path, scheduler=cluster.address) == RunCounts(
+        ran=1, reused=0, failed=0
+    )

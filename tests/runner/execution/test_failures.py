@@ -46,7 +46,9 @@ def test_each_failure_is_shown_and_recorded_while_the_others_go_on(start_driver,
 
 
 def test_a_selector_that_cannot_be_built_fails_only_its_runs(tmp_path):
-    tally = execute(toy_plan(selector("Absent"), selector("Steady")), tmp_path, jobs=1)
+    tally = execute(
+        toy_plan(selector("Steady", "absent", Absent=1), selector("Steady")), tmp_path, jobs=1
+    )
     assert tally == RunCounts(ran=2, reused=0, failed=1)
     assert "Absent" in errors(tmp_path)["absent"]
 

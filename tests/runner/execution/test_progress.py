@@ -9,17 +9,15 @@ from contextlib import suppress
 from rich.console import Console
 
 from dalex_cli.runner.execution.progress import Progress
-from dalex_cli.runner.execution.requests import RunRequest, Steps
+from dalex_cli.runner.execution.requests import Steps
 from tests.runner.execution.driver import wait_for
-from tests.runner.execution.toy import selector, toy_plan
+from tests.runner.execution.toy import request_for, selector, toy_plan
 
 
 def test_plain_lines_give_runs_done_steps_and_time_left():
     plan = toy_plan(selector("Steady"), replicates=5)
     keys = [key.model_copy(update={"swept": {"rate": 0.5}}) for key in plan.manifest.runs]
-    failure = (
-        RunRequest.of(plan.runs[0], plan, None).failed("OSError: no\n\nTraceback", 20.0).record
-    )
+    failure = request_for(plan.runs[0], plan).failed("OSError: no\n\nTraceback", 20.0).record
     now, screen = 0.0, io.StringIO()
     console = Console(file=screen, force_terminal=False, force_interactive=False, width=20)
     progress = Progress(
@@ -34,6 +32,7 @@ def test_plain_lines_give_runs_done_steps_and_time_left():
     now = 120.0
     progress.advance(keys[1].run_id, Steps(50, 100))
     assert screen.getvalue().splitlines() == [
+        "Starting workers and compiling took 0:00:30.",
         "[6/10 runs, 1 failed, 0:01:20 left] near steady rate=0.5 r0 failed: OSError: no "
         "(runs/near-steady-0-g3.json)",
         "[6/10 runs, 1 failed, 0:03:30 left] running near steady rate=0.5 r1 iteration 50/100",

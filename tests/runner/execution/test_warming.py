@@ -6,13 +6,11 @@ import sys
 import numpy as np
 from numba.core import event
 
-from dalex_cli.runner.execution.requests import RunRequest
 from dalex_cli.runner.execution.warming import Warmer
-from dalex_cli.runner.loading.selectors import build_selector
+from dalex_cli.runner.loading.selectors import PlannedSelector, build_selector
 from dalex_cli.selection.registry import selector_classes
-from dalex_cli.store.records import SelectorRecord
 from tests.runner.execution.driver import ROOT
-from tests.runner.execution.toy import toy_plan
+from tests.runner.execution.toy import request_for, toy_plan
 
 
 def populations(rng):
@@ -23,7 +21,7 @@ def populations(rng):
 
 def late_compilations(record):
     plan = toy_plan(record)
-    Warmer().prepare(RunRequest.of(plan.runs[0], plan, None))
+    Warmer().prepare(request_for(plan.runs[0], plan))
     selector, rng = build_selector(record, plan.domain), np.random.default_rng(1)
     with event.install_recorder("numba:compiler_lock") as recorder:
         for errors in populations(rng):
@@ -40,4 +38,4 @@ def test_no_built_in_selector_has_anything_left_to_compile():
 
 if __name__ == "__main__":
     for name in selector_classes():
-        print(name, late_compilations(SelectorRecord(name=name, label=name, options={})))
+        print(name, late_compilations(PlannedSelector(name=name, label=name, options={})))

@@ -10,9 +10,13 @@ from threadpoolctl import threadpool_info
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, ProblemEntry, Settings
 from dalex_cli.files.checksums import checksum
 from dalex_cli.files.writing import write_atomically
+from dalex_cli.runner.execution.requests import RunRequest
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.loading.selectors import PlannedSelector
 from dalex_cli.runner.planning.plan import Plan, PlannedRun
+from dalex_cli.store.folder import ResultStore
 from dalex_cli.store.records import Manifest, RunKey
+from tests.runner.execution import selectors
 
 
 class ToySettings(Settings):
@@ -87,10 +91,15 @@ def log(path, line):
 def selector(kind, label=None, **options):
     """One of the classes in `selectors.py`, named by import path as a user would."""
     name = f"tests.runner.execution.selectors:{kind}"
-    return PlannedSelector(name=name, label=label or kind.lower(), options=options)
+    return PlannedSelector(
+        name=name,
+        label=label or kind.lower(),
+        options=options,
+        parcel=Parcel.of(getattr(selectors, kind)),
+    )
 
 
-def toy_plan(*selectors, problems=("near",), replicates=1, time_limit=None, **settings):
+def toy_plan(*records, problems=("near",), replicates=1, time_limit=None, **settings):
     """A run's id and seed do not depend on which selector class stands behind its label."""
     domain, settings = Toy(), ToySettings(**settings)
     runs = tuple(
@@ -110,7 +119,7 @@ def toy_plan(*selectors, problems=("near",), replicates=1, time_limit=None, **se
         for problem in [
             domain.load(ProblemEntry(name=name), None, fetch=False) for name in problems
         ]
-        for record in selectors
+        for record in records
         for replicate in range(replicates)
     )
     manifest = Manifest(
@@ -130,3 +139,7 @@ def one_after_another(first, second, **options):
     near, far = toy_plan(first, **options), toy_plan(second, problems=["far"], **options)
     manifest = near.manifest.model_copy(update={"runs": near.manifest.runs + far.manifest.runs})
     return replace(near, manifest=manifest, runs=near.runs + far.runs)
+
+
+def request_for(run, plan):
+    return next(RunRequest.for_runs([run], plan, ResultStore("unused")))

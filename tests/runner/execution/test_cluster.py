@@ -229,14 +229,9 @@ def test_a_domain_of_ones_own_needs_none_of_its_files_on_the_workers(start_clust
     cluster = start_cluster()
     cluster.add_worker()
     examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    changes = [
-        "replicates=1",
-        "generations=5",
-        "problems=exploitation-rate",
-        "selectors=['truncation:Truncation']",
-    ]
+    changes = {"replicates": 1, "generations": 5, "problems": "exploitation-rate"}
     plan = plan_experiment(examples / "diagnostics.yaml", overrides=changes)
     shutil.rmtree(examples)
     assert execute(plan, tmp_path, scheduler=cluster.address) == RunCounts(
-        ran=1, reused=0, failed=0
+        ran=4, reused=0, failed=0
     )

@@ -1,86 +1,101 @@
-"""Finding a PMLB data set in the data directory, and fetching it if it is absent."""
+"""Finding a PMLB data set in the data directory, and fetching it if it is absent.
+
+The pmlb package gives only its list of names: `fetch_data` has no time-out, cannot resume, and
+refuses every set that is newer than the list.
+"""
 
 import csv
+import difflib
 import importlib.util
 import os
 import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from dalex_cli.data.downloads import is_offline
+from dalex_cli.data.downloads import DownloadError, download, is_offline
 from dalex_cli.data.tables.reading import read_table
-from dalex_cli.errors import InputError, MissingDataError, suggestion
-from dalex_cli.files.writing import write_atomically
+from dalex_cli.errors import InputError, MissingDataError
 
-TIME_LIMIT = 300.0
+OFFICIAL_URL = "https://github.com/EpistasisLab/pmlb/raw/master/datasets"
 
 _NAME = re.compile(r"\w[\w.+=-]{0,199}", re.ASCII)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".gz")
-# Families that joined PMLB after the list in the pmlb package was made.
-_NEWER_FAMILIES = ("feynman_", "strogatz_")
+_RETIRED = "_deprecated_"
+"""PMLB keeps a set that it has retired, with this before its name."""
+_NOT_FOUND = 404
+_QUOTA = (
+    "PMLB keeps its files in Git LFS, and serves none while its quota is spent: "
+    "try again later, or set DALEX_PMLB_URL to a mirror."
+)
+# How alike two names must be, for difflib: to offer one, and to take the other for a slip.
+_NEAR, _VERY_NEAR = 0.6, 0.85
 
 
 def locate(name: str, data_dir: Path, *, fetch: bool, other_names: Iterable[str] = ()) -> Path:
     """The file of a PMLB set. `other_names` are also offered in place of a misspelt name."""
     folder = data_dir / "pmlb"
+    known = [*_listed_names(), *other_names]
+    present = sorted(path.parent.name for path in folder.glob("*/*.tsv.gz"))
     if not _NAME.fullmatch(name) or name.lower().endswith(_TABLE_SUFFIXES):
         raise InputError(
-            f"{name!r} is not the name of a PMLB data set.{_nearest(name, folder, other_names)} "
+            f"{name!r} is not the name of a PMLB data set.{_offer(name, known + present, _NEAR)} "
             "For a table of your own, write {name: ..., file: ..., target: ...}"
         )
-    path = _path(folder, name)
-    if os.path.lexists(path):
-        return path
-    remedy = f"save datasets/{name}/{path.name} from the PMLB repository as {path}"
-    if name not in _listed_names() and not name.startswith(_NEWER_FAMILIES):
-        raise InputError(
-            f"{name!r} is not a known problem.{_nearest(name, folder, other_names)} "
-            f"If it is a new PMLB set, {remedy}"
-        )
-    reason = "it has not been downloaded"
+    published = [name] if name.startswith(_RETIRED) else [name, _RETIRED + name]
+    for each in published:
+        if os.path.lexists(found := folder / _relative_path(each)):
+            return found
+
+    path = folder / _relative_path(name)
+    reason, status = "it has not been downloaded.", None
     if fetch:
         try:
-            write_atomically(path, _fetch(name))
-        except (InputError, OSError) as error:
-            reason = f"downloading it failed ({error})"
+            _fetch(published, path)
+        except DownloadError as error:
+            reason, status = f"downloading it failed ({error}).", error.status
         else:
             return path
-    raise MissingDataError(f"PMLB's {name} is absent: {reason}. To work offline, {remedy}")
 
-
-def _path(folder: Path, name: str) -> Path:
-    return folder / name / f"{name}.tsv.gz"
-
-
-def _fetch(name: str) -> bytes:
-    """pmlb has no time-out and writes in place, so it runs in a child and a scratch folder."""
-    if is_offline():
-        raise InputError("DALEX_OFFLINE is set")
-    print(f"Downloading {name} from PMLB", file=sys.stderr, flush=True)
-    mirror = os.environ.get("DALEX_PMLB_URL", "").strip().rstrip("/")
-    script = Path(__file__).with_name("pmlb_child.py")
-    with tempfile.TemporaryDirectory() as scratch:
-        # Without -P this module, the script's neighbour, would hide the pmlb package.
-        command = [sys.executable, "-P", str(script), name, scratch, mirror, str(2 * TIME_LIMIT)]
-        try:
-            child = subprocess.run(
-                command, capture_output=True, text=True, errors="replace", timeout=TIME_LIMIT
+    sources = " or, if PMLB has retired it, ".join(
+        f"datasets/{_relative_path(n)}" for n in published
+    )
+    remedy = f"save {sources} from the PMLB repository as {path}"
+    # PMLB gains sets, so a name that is not listed is wrong only if the server says so, or if
+    # the server may not be asked and the name is all but a known one.
+    offer = ""
+    if name.removeprefix(_RETIRED) not in _listed_names():
+        if status == _NOT_FOUND:
+            raise InputError(
+                f"{name!r} is not a known problem, and PMLB's server does not have it."
+                f"{_offer(name, known + present, _NEAR)} If it is a new PMLB set: {_QUOTA}"
             )
-        except subprocess.TimeoutExpired:
-            raise InputError(f"it took longer than the time limit of {TIME_LIMIT:g} s") from None
-        if child.returncode:
-            last_words = child.stderr.strip().rpartition("\n")[2]
-            raise InputError(last_words or f"pmlb ended with status {child.returncode}")
-        fetched = _path(Path(scratch), name)
+        offer = _offer(name, known, _VERY_NEAR)
+        if offer and is_offline():
+            raise InputError(
+                f"{name!r} is not a known problem.{offer} If it is a new PMLB set, {remedy}"
+            )
+    quota = f" {_QUOTA}" if status else ""
+    raise MissingDataError(
+        f"PMLB's {name} is absent: {reason}{offer}{quota} To work offline, {remedy}"
+    )
+
+
+def _relative_path(name: str) -> str:
+    return f"{name}/{name}.tsv.gz"
+
+
+def _fetch(names: list[str], path: Path) -> None:
+    """Save the first of `names` that the server has. gzip's checksum vouches for the file."""
+    base = os.environ.get("DALEX_PMLB_URL", "").strip().rstrip("/") or OFFICIAL_URL
+    for name in names:
         try:
-            read_table(fetched).find_column("target")
-        except InputError as error:
-            raise InputError(str(error).replace(str(fetched), "what came")) from None
-        return fetched.read_bytes()
+            url = f"{base}/{_relative_path(name)}"
+            return download(url, path, check=lambda file: read_table(file).find_column("target"))
+        except DownloadError as error:
+            if error.status != _NOT_FOUND or name == names[-1]:
+                raise
+    return None
 
 
 @cache
@@ -93,10 +108,17 @@ def _listed_names() -> tuple[str, ...]:
         return tuple(row["dataset"] for row in csv.DictReader(file, delimiter="\t"))
 
 
-def _nearest(name: str, folder: Path, other_names: Iterable[str]) -> str:
-    present = sorted(path.parent.name for path in folder.glob("*/*.tsv.gz"))
-    names = [*_listed_names(), *present, *other_names]
+def _offer(name: str, names: list[str], likeness: float) -> str:
+    """A question that offers the nearest of `names`, or nothing."""
+    typed = name.casefold()
     # People leave out the number in 192_vineyard.
-    numbered = [full for full in names if re.sub(r"^\d+_", "", full.lower()) == name.lower()]
-    offer = f"Did you mean {numbered[0]!r}?" if numbered else suggestion(name, names)
-    return f" {offer}" if offer.endswith("?") else ""
+    by_folded = {re.sub(r"^\d+_", "", each.casefold()): each for each in reversed(names)}
+    by_folded |= {each.casefold(): each for each in names}
+    # One more word makes another set, as in solar_flare and solar_flare_1.
+    rivals = [
+        each
+        for each in by_folded
+        if likeness == _NEAR or not (each.startswith(f"{typed}_") or typed.startswith(f"{each}_"))
+    ]
+    nearest = difflib.get_close_matches(typed, rivals, n=1, cutoff=likeness)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""

@@ -1,8 +1,12 @@
 """A web server on loopback whose every answer a test writes."""
 
+import itertools
 import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+
+from dalex_cli.data import downloads
 
 
 def sends(body, *, declared_length=None):
@@ -19,10 +23,36 @@ def stays_silent(handler):
     handler.server.closing.wait(60)
 
 
-def trickles(handler):
-    sends(b"x", declared_length=10**6)(handler)
-    while not handler.server.closing.wait(0.02):
-        handler.wfile.write(b"x")
+def refuses(status, **headers):
+    def answer(handler):
+        handler.send_response(status)
+        for name, value in headers.items():
+            handler.send_header(name.replace("_", "-"), value)
+        handler.end_headers()
+
+    return answer
+
+
+def sends_range(body, *, at_most=None, then=None):
+    """Honours `Range`, and hangs up after `at_most` bytes."""
+
+    def answer(handler):
+        start = int(handler.headers.get("Range", "bytes=0-").removeprefix("bytes=").rstrip("-"))
+        handler.server.starts.append(start)
+        if start >= len(body):
+            return refuses(416)(handler)
+        extent = {"Content_Range": f"bytes {start}-{len(body) - 1}/{len(body)}"} if start else {}
+        refuses(206 if start else 200, Content_Length=len(body) - start, **extent)(handler)
+        handler.wfile.write(body[start:][:at_most])
+        return then and then(handler)
+
+    return answer
+
+
+def in_turn(*answers):
+    """The last answer is repeated."""
+    waiting = list(answers)
+    return lambda handler: (waiting.pop(0) if len(waiting) > 1 else waiting[0])(handler)
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -37,10 +67,17 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(monkeypatch):
-    """A server with `url`, `answers` by path and the `requests` it got. It stands in for PMLB."""
+    """A server with `url`, `answers` by path and the `requests` it got. It stands in for PMLB.
+
+    Downloads do not pause between attempts, but note in `pauses` how long they would have.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.answers, server.requests, server.closing = {}, [], threading.Event()
+        server.starts, server.pauses = [], []
+        clock = SimpleNamespace(sleep=server.pauses.append, monotonic=itertools.count().__next__)
+        monkeypatch.setattr(downloads, "time", clock)
+        monkeypatch.setattr(downloads, "_failing_hosts", set())
         monkeypatch.setenv("DALEX_PMLB_URL", server.url)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("DALEX_OFFLINE")

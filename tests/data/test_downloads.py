@@ -1,74 +1,179 @@
-import hashlib
+import errno
+import socket
+import struct
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from filelock import FileLock
 
-from dalex_cli.data.downloads import download
-from dalex_cli.errors import MissingDataError
-from tests.data.loopback import sends, serving, stays_silent, trickles
+from dalex_cli.data import downloads
+from dalex_cli.data.downloads import DownloadError, download
+from dalex_cli.errors import InputError
+from tests.data.loopback import in_turn, refuses, sends, sends_range, serving, stays_silent
 
-BODY = bytes(range(256)) * 3000
-MD5 = hashlib.md5(BODY).hexdigest()
+BODY = bytes(range(251)) * 4000
+
+
+def check(path):
+    if path.read_bytes() != BODY:
+        raise InputError(f"{path} is another file")
+
+
+def resets(handler):
+    handler.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    handler.connection.close()
 
 
 @pytest.fixture
 def server(monkeypatch):
     with serving(monkeypatch) as server:
-        server.answers["/file"] = sends(BODY)
         yield server
 
 
+@pytest.fixture
+def destination(tmp_path):
+    return tmp_path / "new" / "data.bin"
+
+
+@pytest.fixture
+def fetch(server, destination):
+    """Downloads from a server that gives these answers in turn, and returns the file's bytes."""
+
+    def fetch(*answers):
+        server.answers["/file"] = in_turn(*answers)
+        download(f"{server.url}/file", destination, check=check)
+        return destination.read_bytes()
+
+    return fetch
+
+
 @pytest.mark.parametrize("is_terminal", [False, True])
-def test_saves_the_file_with_progress_on_standard_error(
-    server, tmp_path, capsys, monkeypatch, is_terminal
-):
+def test_progress_goes_to_standard_error(fetch, destination, capsys, monkeypatch, is_terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
-    destination = tmp_path / "new" / "data.bin"
-    download(f"{server.url}/file", destination, md5=MD5.upper(), time_limit=60)
-    assert destination.read_bytes() == BODY
+    monkeypatch.setattr(downloads, "SECONDS_BETWEEN_LINES", 0)
+    assert fetch(sends(BODY)) == BODY
     assert list(destination.parent.iterdir()) == [destination]
     printed = capsys.readouterr()
     assert printed.out == ""
     assert "Downloading data.bin" in printed.err
+    assert ("1.0/1.0 MB" if is_terminal else "1.0 of 1.0 MB") in printed.err
+
+
+def test_a_host_that_keeps_hanging_up_is_asked_only_for_the_rest(server, fetch):
+    assert fetch(sends_range(BODY, at_most=50_000)) == BODY
+    assert server.starts == list(range(0, len(BODY), 50_000))
+    assert server.pauses == [1] * 20
+
+
+def test_resets_silence_and_busy_answers_are_outlasted(server, fetch, monkeypatch):
+    monkeypatch.setattr(downloads, "MAX_SILENT_SECONDS", 0.5)
+    stalls = sends_range(BODY, at_most=1000, then=stays_silent)
+    troubles = resets, refuses(503), refuses(429, Retry_After=40), stalls
+    assert fetch(*troubles, sends_range(BODY)) == BODY
+    assert server.pauses[:3] == [1, 2, 40]
+    assert server.starts[-1] >= 1000
+
+
+def test_a_redirect_keeps_the_range(server, fetch):
+    server.answers["/media"] = sends_range(BODY, at_most=600_000)
+    assert fetch(refuses(302, Location="/media")) == BODY
+    assert server.starts == [0, 600_000]
+
+
+def test_a_host_without_ranges_starts_again_but_not_for_ever(server, fetch):
+    cut_short = sends(BODY[:100], declared_length=len(BODY))
+    with pytest.raises(DownloadError, match="closed after 100 of 1,004,000 bytes"):
+        fetch(cut_short)
+    assert server.pauses == [1, 2, 4, 8, 15]
+    assert fetch(sends(BODY)) == BODY
+
+
+LOG_IN_PAGE = refuses(200, Content_Type="text/html")
+
+
+@pytest.mark.parametrize("failure", [refuses(503), refuses(404), LOG_IN_PAGE])
+def test_a_later_call_goes_on_from_where_one_failed(server, fetch, destination, failure):
+    with pytest.raises(DownloadError):
+        fetch(sends_range(BODY, at_most=700), failure)
+    assert not destination.exists()
+    assert fetch(sends_range(BODY)) == BODY
+    assert server.starts == [0, 700]
 
 
 @pytest.mark.parametrize(
-    ("answer", "time_limit", "cause"),
+    ("left", "starts"),
+    [(BODY, [len(BODY)]), (b"older", [5, 0]), (BODY + b"x", [len(BODY) + 1, 0])],
+)
+def test_what_was_left_is_used_only_if_it_fits(server, fetch, destination, left, starts):
+    destination.parent.mkdir()
+    destination.with_name(".data.bin.partial").write_bytes(left)
+    assert fetch(sends_range(BODY)) == BODY
+    assert server.starts == starts
+
+
+def test_two_downloads_of_one_file_make_one_request(server, destination, monkeypatch):
+    second_waits = threading.Event()
+    monkeypatch.setattr(downloads, "_say", lambda line: "Waiting" in line and second_waits.set())
+    server.answers["/file"] = lambda handler: second_waits.wait(20) and sends(BODY)(handler)
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda _: download(f"{server.url}/file", destination, check=check), "ab"))
+    assert destination.read_bytes() == BODY
+    assert server.requests == ["/file"]
+
+
+def test_a_file_system_without_locks_will_do(fetch, destination, monkeypatch):
+    def no_locks(*_, **__):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(FileLock, "acquire", no_locks)
+    assert fetch(sends_range(BODY, at_most=600_000)) == BODY
+    assert list(destination.parent.iterdir()) == [destination]
+
+
+def test_only_the_first_file_waits_for_a_host_that_is_down(server, fetch):
+    for requests in (6, 7):
+        with pytest.raises(DownloadError, match="answered 503"):
+            fetch(refuses(503))
+        assert len(server.requests) == requests
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
     [
-        (lambda handler: handler.send_error(503), 60, "answered 503"),
-        (sends(BODY[:100], declared_length=500), 60, "closed after 100 of 500 bytes"),
-        (sends(b"<html>Log in</html>"), 60, f"MD5 checksum is .*, not {MD5}"),
-        (sends(b"x", declared_length=2**40), 60, "over the limit"),
-        (stays_silent, 0.2, "time limit"),
-        (trickles, 0.2, "time limit"),
+        (refuses(404), "answered 404"),
+        (sends(b"<html>Log in</html>"), "what came is another file"),
+        (sends(b"x", declared_length=2**40), "over the limit"),
+        (refuses(206, Content_Range="bytes 5-9/10"), "another part of the file"),
     ],
 )
-def test_a_failure_names_its_cause_and_changes_no_file(server, tmp_path, answer, time_limit, cause):
-    server.answers["/file"] = answer
-    destination = tmp_path / "data.bin"
-    destination.write_bytes(b"before")
-    with pytest.raises(MissingDataError, match=cause) as raised:
-        download(f"{server.url}/file", destination, md5=MD5, time_limit=time_limit)
-    assert str(destination) in str(raised.value)
-    assert destination.read_bytes() == b"before"
-    assert list(tmp_path.iterdir()) == [destination]
+def test_a_lasting_failure_is_named_and_not_retried(server, fetch, destination, answer, cause):
+    with pytest.raises(DownloadError, match=cause):
+        fetch(answer)
+    assert not destination.exists()
+    assert len(server.requests) == 1
 
 
-def test_offline_asks_nothing_of_the_server(server, tmp_path, monkeypatch):
+def test_offline_asks_nothing_of_the_server(server, fetch, tmp_path, monkeypatch):
     monkeypatch.setenv("DALEX_OFFLINE", "1")
-    with pytest.raises(MissingDataError, match="DALEX_OFFLINE is set"):
-        download(f"{server.url}/file", tmp_path / "new" / "data.bin", time_limit=60)
+    with pytest.raises(DownloadError, match="DALEX_OFFLINE is set"):
+        fetch(sends(BODY))
     assert server.requests == []
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_destination_that_cannot_be_written_is_named(server, tmp_path):
-    (tmp_path / "taken").touch()
-    with pytest.raises(MissingDataError, match="taken"):
-        download(f"{server.url}/file", tmp_path / "taken" / "data.bin", time_limit=60)
+def test_a_destination_that_cannot_be_written_is_named(server, fetch, destination):
+    destination.parent.touch()
+    with pytest.raises(DownloadError, match="new cannot be written"):
+        fetch(sends(BODY))
+    assert server.pauses == []
 
 
-def test_only_web_addresses_are_fetched(server, tmp_path):
-    (tmp_path / "local").touch()
-    with pytest.raises(MissingDataError, match="must start with http"):
-        download((tmp_path / "local").as_uri(), tmp_path / "data.bin", time_limit=60)
+@pytest.mark.parametrize(
+    ("url", "cause"), [("data.bin", "must start with http"), ("http://127.0.0.1:port/", "port")]
+)
+def test_a_bad_address_is_refused_at_once(server, destination, url, cause):
+    with pytest.raises(DownloadError, match=cause):
+        download(url, destination, check=check)
+    assert server.pauses == []

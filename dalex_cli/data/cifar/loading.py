@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from dalex_cli.data.cifar.batches import LabelledImages, read_batch
-from dalex_cli.data.downloads import download
+from dalex_cli.data.downloads import DownloadError, download
 from dalex_cli.errors import InputError, MissingDataError
 from dalex_cli.files.writing import appearing_whole
 
 ARCHIVE = "cifar-10-binary.tar.gz"
 OFFICIAL_URL = f"https://www.cs.toronto.edu/~kriz/{ARCHIVE}"
 ARCHIVE_MD5 = "c32a1d4ab5d03f1284b67883e8d87530"
-TIME_LIMIT = 3600.0
 
 _BINARY_FOLDER = "cifar-10-batches-bin"
 _PYTHON_FOLDER = "cifar-10-batches-py"
@@ -42,14 +41,18 @@ def locate(data_dir: Path, *, fetch: bool) -> Path:
             return place
     archive = folder / ARCHIVE
     if not archive.exists():
+        remedy = f"To work offline, save {_url()} as {archive}"
         if not fetch:
-            raise MissingDataError(
-                f"CIFAR-10 has not been downloaded. To work offline, save {_url()} as {archive}"
-            )
-        download(_url(), archive, md5=ARCHIVE_MD5, time_limit=TIME_LIMIT)
+            raise MissingDataError(f"CIFAR-10 has not been downloaded. {remedy}")
+        try:
+            download(_url(), archive, check=_check_archive)
+        except DownloadError as error:
+            raise MissingDataError(f"CIFAR-10 could not be downloaded: {error}. {remedy}") from None
     try:
         _check_archive(archive)
         _unpack(archive)
+    except InputError as error:
+        raise InputError(f"{error}. Delete it, or replace it with a fresh copy.") from None
     except OSError as error:
         raise InputError(f"CIFAR-10 cannot be unpacked in {folder}: {error.strerror}") from None
     return folder
@@ -106,8 +109,7 @@ def _check_archive(archive: Path) -> None:
         digest = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
     if digest != ARCHIVE_MD5:
         raise InputError(
-            f"{archive} is cut short or corrupt: its MD5 checksum is {digest}, not {ARCHIVE_MD5}. "
-            "Delete it, or replace it with a fresh copy."
+            f"{archive} is cut short or corrupt: its MD5 checksum is {digest}, not {ARCHIVE_MD5}"
         )
 
 

@@ -156,7 +156,7 @@ def test_a_download_with_the_wrong_checksum_leaves_nothing(tmp_path, mirror):
     mirror.archive.write_bytes(mirror.archive.read_bytes()[:-1])
     with pytest.raises(MissingDataError, match="MD5 checksum"):
         cifar.locate(tmp_path / "data", fetch=True)
-    assert list((tmp_path / "data/cifar10").iterdir()) == []
+    assert list((tmp_path / "data").iterdir()) == []
 
 
 @pytest.mark.parametrize(("fetch", "offline"), [(True, "1"), (False, "0")])

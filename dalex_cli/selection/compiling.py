@@ -2,10 +2,12 @@
 
 import ast
 import hashlib
+import pickle
 import sys
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
@@ -24,13 +26,65 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
             kernel = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # numba found nowhere to write
             return numba.njit(**options)(function)
-        # numba watches only a kernel's own file, and would keep stale callees and constants.
-        with suppress(AttributeError, KeyError, OSError):
-            index = kernel._cache._cache_file
-            index._source_stamp = index._source_stamp, _imports_digest(function.__module__)
+        try:
+            _secure_cache(kernel._cache, function.__module__)
+        except (AttributeError, KeyError, OSError):  # no source to read, or numba has changed
+            return numba.njit(**options)(function)
         return kernel
 
     return compile_lazily
+
+
+def _secure_cache(numba_cache: Any, module: str) -> None:
+    """Make a kernel's cache one that can only save time: any trouble with it is a miss."""
+    import numba
+
+    index = numba_cache._cache_file
+    # numba watches only a kernel's own file, and would keep stale callees and constants.
+    stamp = f"{numba.__version__} {_imports_digest(module)}"
+    numba_cache._cache_file = _CacheFiles(Path(index._index_path), stamp, index._dump)
+    numba_cache._guard_against_spurious_io_errors = partial(suppress, Exception)
+
+
+class _CacheFiles:
+    """A kernel's compiled code, in a file for each signature and CPU model.
+
+    This replaces numba's index of numbered files, which has no lock. There two writers may take
+    the same number, or a failed write may leave the old file, and a key then loads another's code.
+    """
+
+    def __init__(self, base: Path, stamp: str, dump: Callable[[object], bytes]) -> None:
+        self._base, self._stamp, self._dump = base, stamp.encode(), dump
+
+    def load(self, key: object) -> object:
+        """The code saved under `key`, or None if that is stale or damaged."""
+        checksum, _, content = self._path(key).read_bytes().partition(b"\n")
+        if checksum != self._checksum(content):
+            return None
+        saved_key, code = pickle.loads(content)
+        return code if saved_key == key else None
+
+    def save(self, key: object, code: object) -> None:
+        """Replace the file at a stroke, so that no reader meets a part of it."""
+        content = self._dump((key, code))
+        draft = self._base.with_suffix(f".{uuid.uuid4().hex[:16]}.tmp")
+        try:
+            draft.write_bytes(self._checksum(content) + b"\n" + content)
+            draft.replace(self._path(key))
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        """Forget all the code, as numba's `recompile` asks."""
+        for path in self._base.parent.glob(f"{self._base.stem}.*.nbc"):
+            path.unlink(missing_ok=True)
+
+    def _path(self, key: object) -> Path:
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()
+        return self._base.with_suffix(f".{digest[:16]}.nbc")
+
+    def _checksum(self, content: bytes) -> bytes:
+        return hashlib.sha256(self._stamp + content).hexdigest().encode()
 
 
 def imported_names(statements: Iterable[ast.AST], package: str) -> Iterator[str]:

@@ -1,8 +1,12 @@
+import importlib
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import numba
+import pytest
 
 import dalex_cli
 
@@ -60,3 +64,74 @@ def test_kernels_run_with_no_writable_cache_folder(tmp_path):
     blocked.touch()  # a file where a folder should be stops even root
     nowhere = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(blocked))
     assert run(tmp_path, **nowhere) == ["2", "0"]
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Makes a kernel that knows only what is on disk, as in a new process."""
+    source = "from dalex_cli.selection.compiling import compiled\ndef half(x): return x // 2"
+    (tmp_path / "halving.py").write_text(source)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("halving")
+    yield lambda: module.compiled()(module.half)
+    del sys.modules["halving"]
+
+
+def hits(kernel):
+    return sum(kernel.stats.cache_hits.values())
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda old: b"", lambda old: old[:-99], lambda old: old[:999] + bytes(500) + old[1499:]],
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(fresh_kernel, tmp_path, damage):
+    fresh_kernel()(1)
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_bytes(damage(path.read_bytes()))
+    kernels = fresh_kernel(), fresh_kernel()
+    assert [(kernel(9), hits(kernel)) for kernel in kernels] == [(4, 0), (4, 1)]
+
+
+def test_a_cache_that_can_be_neither_read_nor_replaced_is_passed_over(fresh_kernel, tmp_path):
+    fresh_kernel()(1)
+    [path] = tmp_path.rglob("*.nbc")
+    path.unlink()
+    path.mkdir()  # stops even root
+    assert fresh_kernel()(9) == 4
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_full_quota_neither_fails_a_kernel_nor_revives_its_old_code(tmp_path):
+    pytest.importorskip("resource")
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    assert run(tmp_path) == ["2", "0"]
+    # Room for an index, but not for code.
+    quota = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
+    (tmp_path / "callee.py").write_text(quota + CALLEE.format(4))
+    assert [run(tmp_path), run(tmp_path)] == [["8", "0"], ["8", "0"]]
+
+
+def test_writers_that_overlap_keep_their_code_apart(fresh_kernel, monkeypatch):
+    """One saves code for floats in the very midst of the other's saving code for integers."""
+    waiting = [fresh_kernel()]
+    replace = os.replace
+
+    def interrupted(*paths):
+        if waiting:
+            waiting.pop()(1.0)
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", interrupted)
+    fresh_kernel()(1)
+    kernel = fresh_kernel()
+    assert (repr(kernel(9)), repr(kernel(9.0)), hits(kernel), waiting) == ("4", "4.0", 2, [])
+
+
+def test_two_cpu_models_share_a_cache_folder(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    models = [{}, {"NUMBA_CPU_NAME": "generic"}]
+    assert [run(tmp_path, **model)[1] for model in models * 2] == ["0", "0", "1", "1"]

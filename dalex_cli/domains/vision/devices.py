@@ -14,6 +14,9 @@ from joblib import cpu_count
 from dalex_cli.domains.vision.settings import VisionSettings
 from dalex_cli.errors import InputError
 
+MIN_TORCH_FOR_GPUS = "2.5"
+"""Before it a GPU has no `uuid` to name its lock, and `mps` has no autocast."""
+
 _RETRY_SECONDS = 0.2
 
 
@@ -25,11 +28,17 @@ def device_type(wanted: str) -> str:
         "cpu": True,
     }
     if wanted == "auto":
-        return next(name for name in present if present[name])
+        wanted = next(name for name in present if present[name])
     if not present[wanted]:
         raise InputError(
             f"device is {wanted}, but PyTorch {torch.__version__} finds no such GPU here; "
             "set device to cpu or auto"
+        )
+    # pip enforces the range only on those who install the extra.
+    if wanted != "cpu" and torch.__version__ < MIN_TORCH_FOR_GPUS:
+        raise InputError(
+            f"device {wanted} needs PyTorch {MIN_TORCH_FOR_GPUS} or later, but this is "
+            f"{torch.__version__}; upgrade it, or set device to cpu"
         )
     return wanted
 
@@ -51,6 +60,8 @@ def claimed_device(settings: VisionSettings) -> Iterator[torch.device]:
             yield torch.device("cpu")
             return
         with _first_free(_gpu_locks(kind)) as index:
+            if kind == "cuda":  # or calls that name no device would take memory on GPU 0
+                torch.cuda.set_device(index)
             try:
                 yield torch.device(kind, index)
             finally:
@@ -78,7 +89,7 @@ def _gpu_locks(kind: str) -> list[Path]:
     names = [kind]
     if kind == "cuda":  # indices differ between processes with CUDA_VISIBLE_DEVICES
         gpus = map(torch.cuda.get_device_properties, range(torch.cuda.device_count()))
-        names = [str(getattr(gpu, "uuid", index)) for index, gpu in enumerate(gpus)]
+        names = [str(gpu.uuid) for gpu in gpus]
     user = os.getuid() if hasattr(os, "getuid") else 0  # on Windows the folder is the user's own
     return [Path(tempfile.gettempdir(), f"dalex-{user}-{name}.lock") for name in names]
 

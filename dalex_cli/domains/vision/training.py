@@ -1,17 +1,19 @@
 """Passing images through a network: to train it, or to find its errors."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.nn.functional import cross_entropy
+from torch.nn.functional import cross_entropy, linear
 
 from dalex_cli.domains.vision.images import Crops
 from dalex_cli.domains.vision.networks import build_network
 from dalex_cli.domains.vision.settings import VisionSettings
+from dalex_cli.errors import InputError
 
 
 class CaseErrors(NamedTuple):
@@ -25,6 +27,8 @@ class Learner:
     """A network on its device, with its optimiser."""
 
     def __init__(self, settings: VisionSettings, device: torch.device, *, seed: int) -> None:
+        if settings.mixed_precision:
+            _check_bfloat16(device)
         self._settings = settings
         self._device = device
         channels_last = settings.channels_last and device.type != "mps"
@@ -81,3 +85,15 @@ class Learner:
             return self.network(pixels)
         with torch.autocast(self._device.type, torch.bfloat16):
             return self.network(pixels).float()
+
+
+def _check_bfloat16(device: torch.device) -> None:
+    """Where a device lacks it, PyTorch either raises or goes on in float32."""
+    one = torch.ones(1, 1, device=device)
+    with suppress(RuntimeError, TypeError), torch.autocast(device.type, torch.bfloat16):
+        if linear(one, one).dtype == torch.bfloat16:
+            return
+    raise InputError(
+        f"mixed_precision needs bfloat16, which PyTorch {torch.__version__} does not offer on "
+        f"this {device.type} device; set mixed_precision to false"
+    )

@@ -3,7 +3,11 @@ SCALE ?= laptop
 BENCHMARKS ?= selection regression synthesis lcs vision scaling
 
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet
+# Building a pin would take compilers and a long time. scikit-eLCS is plain Python with no wheel.
+WHEELS := --only-binary :all: --no-binary scikit-eLCS
+IS_SUITABLE := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+IDENTITY := -c 'import sys; print(sys.base_prefix, sys.version)'
 MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-per-step \
 	figure1-*/figures/js-divergence figure1-*/figures/probability-ratio \
 	appendix-b-*/figures/observed-selection-seconds appendix-c-*/figures/solved \
@@ -11,7 +15,7 @@ MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-pe
 	lcs/figures/test-accuracy lcs/figures/seconds lcs/figures/curve-rules \
 	pressure/figures/*-by-pressure
 
-.PHONY: demo test bench reproduce reference
+.PHONY: demo test bench reproduce reference always
 
 demo: .venv/product
 	$(BIN)/dalex-run experiments/demo.yaml
@@ -37,17 +41,27 @@ reference: results/$(SCALE)/comparison.md
 	cd results/$(SCALE) && tar cf - comparison.md */runs.csv */summary.csv */fidelity.csv \
 		*/overall.csv $(MAIN_FIGURES:%=%.png) | tar xf - -C ../reference
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# A .venv is kept if it works, and if it is of the Python that the user named, if any.
+.venv/pyvenv.cfg: always
+	@$(BIN)/python $(IS_SUITABLE) && $(BIN)/pip --version >/dev/null 2>&1 && { \
+		[ "$(origin PYTHON)" = file ] || \
+		[ "$$($(PYTHON) $(IDENTITY))" = "$$($(BIN)/python $(IDENTITY))" ]; } && exit; \
+	$(PYTHON) $(IS_SUITABLE) || { \
+		found=$$($(PYTHON) --version 2>&1) || found="not a working Python"; \
+		echo "$(PYTHON) is $$found, but Python 3.11 or later is needed." \
+			"Name one, as in: make $(MAKECMDGOALS) PYTHON=python3.13" >&2; exit 1; }; \
+	[ ! -e .venv ] || echo "Making .venv again, as it is broken or of another Python."; \
+	rm -rf .venv && $(PYTHON) -m venv .venv
 
-.venv/product: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable .
-	touch $@
+.venv/vision: EXTRAS := [vision]
+.venv/development: EXTRAS := [cluster,dev,vision]
 
-.venv/vision: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[vision]'
-	touch $@
-
-.venv/development: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[cluster,dev,vision]'
-	touch $@
+.venv/product .venv/vision .venv/development: pyproject.toml constraints.txt .venv/pyvenv.cfg
+	@echo "Installing .$(EXTRAS) into .venv"
+	@$(INSTALL) $(WHEELS) --constraint constraints.txt --editable '.$(EXTRAS)' || { \
+		echo "The pins of constraints.txt do not install on $$($(BIN)/python --version) here." \
+			"Trying the ranges of pyproject.toml." >&2; \
+		$(INSTALL) --prefer-binary --editable '.$(EXTRAS)'; } || { \
+		echo "Nor do they. If a package above has no build for this Python, name another, as" \
+			"in PYTHON=python3.13. make demo needs no PyTorch, which Intel Macs lack." >&2; exit 1; }
+	@touch $@

@@ -3,11 +3,12 @@
 import functools
 import logging
 import pickle
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Future
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ from dalex_cli.runner.execution.supervision import WorkerPool
 from dalex_cli.runner.loading.parcels import Parcel
 
 _SECONDS_BETWEEN_REPORTS = 1.0
+_SECONDS_BETWEEN_COUNTS = 2
+_SECONDS_BETWEEN_REMINDERS = 300
 _IDLE_SECONDS = 5.0
 
 _pools: dict[str, WorkerPool] = {}
@@ -56,8 +59,10 @@ class ClusterFanOut:
             clean_up.callback(_disconnect, self._client)
             self._client.subscribe_topic(self._sweep, functools.partial(_relay, listener))
             self._problems = {key: self._publish(problem) for key, problem in problems.items()}
-            if not self._client.nthreads():
-                say(f"Waiting for workers to join {address}.")
+            over = threading.Event()
+            clean_up.callback(over.set)
+            watch = functools.partial(_watch_workers, self._count_workers, address, say, over)
+            threading.Thread(target=watch, daemon=True).start()
             self._clean_up = clean_up.pop_all()
 
     def run(self, requests: Sequence[RunRequest]) -> Iterator[Attempt]:
@@ -90,10 +95,40 @@ class ClusterFanOut:
         """Stop whatever is still running."""
         self._clean_up.close()
 
+    def _count_workers(self) -> int | None:
+        """None if the scheduler does not answer, of which the runs will tell."""
+        with suppress(Exception, CancelledError):
+            return len(self._client.nthreads())
+        return None
+
     def _publish(self, problem: Parcel) -> Any:
         """Send data once, as a task: scattered data would be lost with the workers that hold it."""
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             return self._client.submit(pickle.loads, pickle.dumps(problem), pure=False)
+
+
+def _watch_workers(
+    count_workers: Callable[[], int | None],
+    address: str,
+    say: Callable[[str], None],
+    over: threading.Event,
+) -> None:
+    """Dask waits for workers in silence, though a batch queue may never send another."""
+    waited = 0  # seconds
+    while not over.is_set():
+        workers = count_workers()
+        if workers == 0:
+            if waited % _SECONDS_BETWEEN_REMINDERS == 0:
+                none = f"had none for {waited // 60} minutes" if waited else "none"
+                say(
+                    f"Waiting for workers to join {address}, which has {none}. Start some, "
+                    "or press Ctrl-C; finished runs are kept."
+                )
+            waited += _SECONDS_BETWEEN_COUNTS
+        elif workers and waited:
+            say(f"Workers have joined {address}.")
+            waited = 0
+        over.wait(_SECONDS_BETWEEN_COUNTS)
 
 
 def _connect(address: str) -> Client:

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -204,10 +205,28 @@ def test_a_run_that_dask_gives_up_on_is_tried_again(start_cluster, start_driver,
     wait_for(lambda: signed(gate))
     worker.kill()
     wait_for(lambda: "every Dask worker that took it died" in driver.log)
+    wait_for(lambda: "Waiting for workers" in driver.log.rpartition("Workers have joined")[2])
     (gate / "open").touch()
     cluster.add_worker()
     assert driver.status() == 0, driver.log
     assert findings(tmp_path) == expected_findings(plan)
+
+
+def test_a_lack_of_workers_is_told_at_once_and_then_every_five_minutes():
+    from dalex_cli.runner.execution.cluster import _watch_workers
+
+    counts, said = [0, 0, 2, 1, None, *[0] * 301, 1], []  # two seconds apart
+    over = SimpleNamespace(is_set=lambda: not counts, wait=lambda seconds: None)
+    _watch_workers(lambda: counts.pop(0), "here", said.append, over)
+    waiting, joined = "Waiting for workers to join here, which has", "Workers have joined here"
+    assert [line.partition(".")[0] for line in said] == [
+        f"{waiting} none",
+        joined,
+        f"{waiting} none",
+        f"{waiting} had none for 5 minutes",
+        f"{waiting} had none for 10 minutes",
+        joined,
+    ]
 
 
 def test_an_absent_scheduler_is_named(tmp_path):

@@ -1,6 +1,6 @@
 PYTHON ?= python3
 SCALE ?= laptop
-BENCHMARKS ?= selection regression synthesis lcs vision scaling
+BENCHMARKS ?= selection regression synthesis lcs vision tables scaling
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet

@@ -10,6 +10,7 @@ from dalex_cli.data import pmlb
 from dalex_cli.data.tables.datasets import Dataset, Learning, Missing, build_dataset
 from dalex_cli.data.tables.reading import read_table
 from dalex_cli.domains.contract import Problem, ProblemEntry
+from dalex_cli.errors import InputError
 
 
 class TableEntry(ProblemEntry):
@@ -17,7 +18,7 @@ class TableEntry(ProblemEntry):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    file: Path | None = Field(None, description="A CSV, TSV or .xlsx table; else PMLB's `name`")
+    file: Path | None = Field(None, description="A table, such as CSV or .xlsx; else PMLB's `name`")
     target: str | None = Field(None, description="The column to predict; else target or class")
     features: tuple[str, ...] | None = Field(None, description="The only columns to use, in order")
     ignore: tuple[str, ...] = Field((), description="Columns to leave out")
@@ -57,27 +58,37 @@ def load_tabular(
     `other_names` are the domain's built-in problems, to be offered for a misspelt name.
     """
     path = entry.file or pmlb.locate(entry.name, data_dir, fetch=fetch, other_names=other_names)
-    table = read_table(
-        path,
-        encoding=entry.encoding,
-        separator=entry.separator,
-        decimal=entry.decimal,
-        header_line=entry.header_line,
-        sheet=entry.sheet,
-    )
-    dataset, notes = build_dataset(
-        table,
-        task=task,
-        target=entry.target,
-        features=entry.features,
-        ignore=entry.ignore,
-        categorical=entry.categorical,
-        missing=entry.missing,
-    )
+    try:
+        table = read_table(
+            path,
+            encoding=entry.encoding,
+            separator=entry.separator,
+            decimal=entry.decimal,
+            header_line=entry.header_line,
+            sheet=entry.sheet,
+        )
+        dataset, notes = build_dataset(
+            table,
+            task=task,
+            target=entry.target,
+            features=entry.features,
+            ignore=entry.ignore,
+            categorical=entry.categorical,
+            missing=entry.missing,
+        )
+    except MemoryError:
+        raise InputError(f"{path} does not fit in the free memory; use fewer rows") from None
+    shape = describe_shape(len(dataset.target), len(dataset.feature_names), dataset.target_name)
     return Problem(
         name=entry.name,
         data=dataset,
         checksum=dataset.checksum(),
         source=f"file {path.name}" if entry.file else "PMLB",
-        notes=notes,
+        notes=(shape, *notes),
     )
+
+
+def describe_shape(rows: int, features: int, target: str) -> str:
+    """The note that tells a user what a problem was taken to be."""
+    noun = "feature" if features == 1 else "features"
+    return f"{rows:,} rows, {features:,} {noun}, target {target!r}"

@@ -5,6 +5,7 @@ import gzip
 import io
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +16,7 @@ MAX_BYTES = 512 * 2**20
 _CHUNK = 2**20
 _SMALL = 16 * _CHUNK
 _GZIP = b"\x1f\x8b"
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 _LFS_POINTER = re.compile(rb"version \S+git-lfs\S+\s+oid sha256:")
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -30,6 +32,9 @@ _BINARY_FORMATS = {
     b"%PDF-": "a PDF document",
     b"PAR1\x15": "a Parquet file",
     b"\x93NUMPY": "a NumPy array",
+    b"\x89HDF": "an HDF5 file",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+    b"ARROW1\x00": "an Arrow or Feather file",
     b"\xfd7zXZ": "an xz archive",
     b"BZh91AY": "a bzip2 archive",
 }
@@ -37,6 +42,10 @@ _WESTERN_PUNCTUATION = "\xa0\xab\xb4\xb7\xbb\u2013\u2014\u2018\u2019\u201c\u201d
 _WESTERN_SIGNS = "¡¢£¥§©®°±²³¼½¾¿\xd7÷€•™"
 _COMMON_UTF8 = re.compile(rb"[\xc2\xc3\xc5][\x80-\xbf]|[\xe2\xef\xf0][\x80-\xbf]{2}")
 _FOREIGN_RUN = re.compile(rf"[^\x00-\x7f{_WESTERN_PUNCTUATION}]+")
+
+
+class BinaryFileError(InputError):
+    """A file is not text at all."""
 
 
 class EncodingError(InputError):
@@ -67,6 +76,35 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
+def open_bytes(path: Path) -> BinaryIO:
+    """What `read_bytes` gives, as a file. A large one is left on disk if it is not packed."""
+    with suppress(OSError):
+        if path.is_file() and _SMALL < path.stat().st_size <= MAX_BYTES:
+            file = path.open("rb")
+            if not file.peek(2).startswith(_GZIP):
+                return file
+            file.close()
+    return io.BytesIO(read_bytes(path))
+
+
+def as_utf8(path: Path, file: BinaryIO, encoding: str | None) -> tuple[BinaryIO, bool]:
+    """What `decode` gives, as UTF-8 in a file: in `file` itself, if large and good but for CRLF."""
+    is_large = file.seek(0, io.SEEK_END) > _SMALL
+    file.seek(0)
+    chunks = iter(lambda: file.read(2**16) + file.readline(_CHUNK), b"")
+    if is_large and encoding is None and all(map(_is_plain_utf8, chunks)):
+        return file, False
+    file.seek(0)
+    text, assumed = decode(path, file.read(), encoding)
+    return io.BytesIO(text.encode(errors="replace")), assumed
+
+
+def _is_plain_utf8(chunk: bytes) -> bool:
+    if b"\0" in chunk or b"\x1a" in chunk or (b"\r" in chunk and _LONE_RETURN.search(chunk)):
+        return False
+    return chunk.isascii() or not re.search("[\ufeff\ufffd]", chunk.decode(errors="replace"))
+
+
 def read_text(path: Path, *, encoding: str | None = None) -> str:
     """The text of a file, with no byte-order mark and with every line ending in a line feed."""
     return decode(path, read_bytes(path), encoding)[0]
@@ -76,7 +114,7 @@ def decode(path: Path, content: bytes, encoding: str | None) -> tuple[str, bool]
     """The text in `content`, and whether Windows-1252 had to be assumed for it."""
     for signature, kind in _BINARY_FORMATS.items():
         if content.startswith(signature):
-            raise InputError(f"{path} is {kind}, not text")
+            raise BinaryFileError(f"{path} is {kind}, not text")
     encoding = _marked_encoding(content) or encoding or _unmarked_utf16(content)
     try:
         text, assumed = content.decode(encoding or "utf-8"), False
@@ -162,7 +200,7 @@ def _is_western(run: re.Match[str]) -> bool:
 def _undecodable(path: Path, content: bytes, position: int, encoding: str) -> InputError:
     before = content[:position].decode(encoding, errors="replace")
     if "\x00" in before:
-        return InputError(f"{path} is a binary file, not text")
+        return BinaryFileError(f"{path} is a binary file, not text")
     line = len(re.findall(r"\r\n?|\n", before)) + 1
     return EncodingError(
         f"{path}, line {line}: byte 0x{content[position]:02X} is not "

@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import io
+import re
 import subprocess
 import sys
 import unicodedata
@@ -9,6 +10,7 @@ from math import nan
 import numpy as np
 import openpyxl
 import pytest
+import yaml
 from numpy.testing import assert_array_equal
 from pydantic import ValidationError
 
@@ -89,7 +91,8 @@ def test_regression_gets_finite_numbers(load):
     ]
     assert problem.data.target.tolist() == [3, 1, 3, 2]
     assert problem.source == "file table.csv"
-    assert ["'sold'" in problem.notes[0], "'town'" in problem.notes[1]] == [True, True]
+    assert problem.notes[0] == "4 rows, 6 features, target 'price'"
+    assert ["'sold'" in problem.notes[1], "'town'" in problem.notes[2]] == [True, True]
 
 
 def test_classification_gets_codes(load):
@@ -139,8 +142,8 @@ def test_two_categories_need_one_column_and_numbers_can_be_categories(load):
         (
             "regression",
             "median",
-            [[1, 1, 0, 0], [4, 0, 1, 0], [4, 0, 0, 0], [10, 0, 0, 1]],
-            "median",
+            [[1, 1, 0, 0], [nan, 0, 1, 0], [4, 0, 0, 0], [10, 0, 0, 1]],
+            "training rows missing values (1) in 'b' are 0 for every category",
         ),
     ],
 )
@@ -153,7 +156,7 @@ def test_gaps_are_handled_as_asked_and_never_silently(load, task, missing, featu
 def test_an_empty_column_is_left_out_with_a_note(load):
     problem = load("a,remarks,target\n1,,2\n3,,4\n")
     assert problem.data.feature_names == ("a",)
-    assert problem.notes == ("left out for having no values: 'remarks'",)
+    assert problem.notes[1:] == ("left out for having no values: 'remarks'",)
 
 
 def test_a_last_row_that_is_only_called_total_is_data(load):
@@ -191,6 +194,63 @@ def test_unusable_data_is_refused_with_its_place(load, content, options, cause):
         load(content, **options)
 
 
+@pytest.mark.parametrize("task", ["regression", "classification"])
+@pytest.mark.parametrize("remedy", ["ignore", "categorical"])
+def test_one_message_names_every_bad_column_and_its_advice_works(load, task, remedy):
+    rows = (f"{i % 4 or '5more'},id{i},8:30,7 kg,{i or ''},{i % 2}\n" for i in range(101))
+    content = 'doors,"größe, #",time,mass,age,target\n' + "".join(rows)
+    with pytest.raises(InputError) as raised:
+        load(content, task, ignore="mass")
+    message = str(raised.value)
+    named = ["doors", "größe, #", "time", *["age"] * (task == "regression")]
+    assert re.findall("column '(.*?)':", message) == named
+    advice = yaml.safe_load(re.search(f"`({remedy}: .*?)`", message)[1])
+    problem = load(content, task, **{"ignore": "mass", "missing": "median"} | advice)
+    assert len(problem.data.target) == 101
+
+
+def test_ignoring_is_not_advised_if_it_would_leave_no_feature(load):
+    with pytest.raises(InputError, match=r'set `categorical: \["a"\]`$'):
+        load(numbered("id{0},{0}"))
+
+
+@pytest.mark.parametrize("task", ["regression", "classification"])
+def test_medians_come_from_the_training_rows_and_only_gaps_change_the_checksum(load, task):
+    gapped = "a,b,target\n1,,0\n3,,1\n,,0\n50,7,1\n60,7,0\n"
+    problem = load(gapped, task, missing="median")
+    filled = problem.data.filled_from(np.arange(3)).features
+    assert filled.T.tolist() == [[1, 3, 2, 50, 60], [0, 0, 0, 7, 7]]
+    by_hand = "a,b,target\n1,7,0\n3,7,1\n26.5,7,0\n50,7,1\n60,7,0\n"
+    assert load(by_hand, task, missing="median").checksum == load(by_hand, task).checksum
+    assert problem.checksum != load(by_hand, task).checksum
+    if task == "classification":
+        assert problem.checksum != load(gapped, task).checksum
+
+
+def test_a_table_that_does_not_fit_in_memory_is_refused_in_one_line(load, monkeypatch):
+    monkeypatch.setattr("dalex_cli.data.tables.datasets._side_by_side", lambda _: bytes(2**62))
+    with pytest.raises(InputError, match="does not fit in the free memory"):
+        load(CLEAN, target="price")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "shape"),
+    [
+        ("Misra1a.dat", {"target": "y"}, (14, 1)),
+        ("auto-mpg.data", {"target": "mpg", "ignore": "car_name", "missing": "drop"}, (392, 7)),
+        ("housing.data", {"target": "column14", "header_line": 0}, (506, 13)),
+        ("iris.csv", {"target": "column1", "header_line": 0}, (150, 6)),
+        ("iris.parquet", {"target": "sepal_length"}, (150, 6)),
+        ("model1d_gauss.dat", {"target": "col2"}, (101, 1)),
+        ("monthly-sunspots.csv", {"target": "Sunspots"}, (2820, 1)),
+        ("mtcars2.txt", {"target": "mpg"}, (32, 10)),
+        ("vote.arff", {"task": "classification"}, (435, 16)),
+    ],
+)
+def test_well_known_files_have_their_known_shapes(load, real_data, name, options, shape):
+    assert load(real_data(f"tables/{name}").read_bytes(), **options).data.features.shape == shape
+
+
 def test_a_separator_is_one_character_or_tab():
     assert TableEntry(name="x", separator="tab").separator == "\t"
     with pytest.raises(ValidationError, match="one character"):
@@ -203,7 +263,9 @@ def test_pmlb_sets_are_what_numpy_reads(real_data, name):
     task = "classification" if name == "led24" else "regression"
     problem = load_tabular(TableEntry(name=name), real_data(), task=task, fetch=False)
     assert_array_equal(np.column_stack([problem.data.features, problem.data.target]), expected)
-    assert problem.notes == ()
+    assert problem.notes == (
+        f"{len(expected):,} rows, {expected.shape[1] - 1} features, target 'target'",
+    )
 
 
 def test_any_name_in_the_data_directory_loads_without_slow_imports(tmp_path):

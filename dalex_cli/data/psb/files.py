@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dalex_cli.data.tables.reading import listing, read_table
+from dalex_cli.data.tables.reading import read_table
+from dalex_cli.data.tables.table import listing
 from dalex_cli.data.tables.workbooks import is_workbook
 from dalex_cli.errors import InputError
 from dalex_cli.files.names import name_key
@@ -63,13 +64,12 @@ def read_case_file(path: Path, *, most: int, encoding: str | None = None) -> Cas
             file = _read_json(path, text, most)
             return replace(file, notes=(note, *file.notes)) if assumed else file
     table = read_table(path, encoding=encoding, trim=False)
-    rows = _sample(table.rows, most)
     positions = _positions(str(path), table.columns)
     return CaseFile(
         path=path,
-        columns={name: [row[position] for row in rows] for name, position in positions.items()},
+        columns={name: _sample(table.cells[at].texts, most) for name, at in positions.items()},
         lines=_sample(table.lines, most),
-        total=len(table.rows),
+        total=len(table.lines),
         is_table=True,
         decimal_comma=table.decimal_comma,
         notes=(*table.notes, *_left_out(table.columns)),

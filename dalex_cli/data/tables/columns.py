@@ -2,10 +2,8 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
@@ -13,20 +11,19 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.data.tables.dates import find_day_first, looks_like_date, parse_date
+from dalex_cli.data.tables.dates import are_seasons, find_day_first, looks_like_date, parse_date
+from dalex_cli.data.tables.labels import MISSING, MISSING_NUMBER, TRUTH, label_key, number_label
 from dalex_cli.data.tables.numerals import is_number, parse_number
-from dalex_cli.data.tables.reading import Table
+from dalex_cli.data.tables.table import MAX_EXACT, Table
 from dalex_cli.errors import InputError
 
-_MISSING = frozenset({"", "?", "na", "n/a", "#n/a", "<na>", "nan"})
-# Among words these are ordinary categories.
-_MISSING_NUMBER = _MISSING | {"null", "none", ".", "-", "--", "\u2013", "\u2014"}
-_TRUTH = {"false": 0.0, "true": 1.0}
 # Units, currencies, brackets and clock times: meant as quantities, so not taken for categories.
 _QUANTITY = re.compile(
     r"(?!\d+(st|nd|rd|th)$)[-+\u2212(<>~]?([$€£¥]\s?|[A-Z]{3}\s)?[-\u2212]?"
     r"\d[\d.,:'\s]*+(\D{0,8}|[a-z/]+\d)"
 )
+# With points, only those that cannot be a date with a short year.
+_CLOCK_TIME = re.compile(r"\d\d?(:\d\d(:\d\d)?|\.(00|1[3-9]|[2-5]\d)\.[0-5]\d)")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#{3,}")
 
 
@@ -42,40 +39,47 @@ class Column:
     labels: tuple[str, ...] = ()
     merged: tuple[str, ...] = ()
     """Other spellings that were taken for one of the labels."""
-
-
-class CellError(InputError):
-    """A cell does not fit the rest of its column."""
+    day_first: bool | None = None
+    """The order of dates such as 03/04/2024."""
 
 
 def read_column(table: Table, index: int) -> Column:
     """A column read as the kind that at least half of its cells are; the rest must fit."""
-    cells = [row[index] for row in table.rows]
+    cells = table.cells[index]
     column = partial(Column, index=index, name=table.columns[index])
-    if (values := _plain_numbers(cells, table.decimal_comma)) is not None:
-        return column(kind="numbers", values=values)
-    counts = Counter(cell for cell in cells if cell.casefold() not in _MISSING_NUMBER)
+    if not cells.texts:
+        return column(kind="numbers", values=cells.numbers)
+    counts = Counter(cell for cell in cells.texts if cell.casefold() not in MISSING_NUMBER)
+    plain = len(table.lines) - len(cells.texts)
 
-    def mostly(fits: Callable[[str], object]) -> bool:
-        return 2 * sum(count for cell, count in counts.items() if fits(cell)) >= counts.total() > 0
+    def mostly(fits: Callable[[str], object], also: int = 0) -> bool:
+        fitting = also + sum(count for cell, count in counts.items() if fits(cell))
+        return 2 * fitting >= counts.total() + plain > 0
+
+    def refusal(row: int, expected: str) -> InputError:
+        fault = "a clock time" if _CLOCK_TIME.fullmatch(cells.text(row)) else f"not {expected}"
+        return InputError(f"{table.place(row, index)}: {cells.text(row)[:60]!r} is {fault}")
 
     def parsed(parse: Callable[[str], float | None], expected: str) -> NDArray[np.float64]:
         known = {}
         for cell in counts:
             value = parse(cell)
             if value is None or math.isinf(value):
-                place = table.place(cells.index(cell), index)
-                raise CellError(f"{place}: {cell[:60]!r} is not {expected}")
+                shown = next(filter(_CLOCK_TIME.fullmatch, counts), cell)
+                raise refusal(cells.rows_with(shown)[0], expected)
             known[cell] = value
-        return _looked_up(cells, known)
+        return cells.looked_up(known)
 
-    if counts and all(cell.casefold() in _TRUTH for cell in counts):
-        return column(kind="truth values", values=parsed(lambda c: _TRUTH[c.casefold()], ""))
-    if mostly(looks_like_date):
-        as_date = partial(parse_date, day_first=find_day_first(counts))
+    if counts and not plain and all(cell.casefold() in TRUTH for cell in counts):
+        return column(kind="truth values", values=parsed(lambda c: TRUTH[c.casefold()], ""))
+    if mostly(looks_like_date) and not are_seasons(counts):
+        day_first = find_day_first(counts)
         expected = "a date whose day, month and year are certain; write it as YYYY-MM-DD"
-        return column(kind="dates", values=parsed(as_date, expected))
-    if mostly(_is_meant_as_number):
+        if plain:
+            raise refusal(int(np.isnan(cells.numbers).argmin()), expected)
+        values = parsed(partial(parse_date, day_first=day_first), expected)
+        return column(kind="dates", values=values, day_first=day_first)
+    if mostly(_is_meant_as_number, also=plain):
         as_number = partial(parse_number, decimal_comma=table.decimal_comma)
         mark = "comma" if table.decimal_comma else "point"
         expected = f"a plain, finite number (the decimal mark here is the {mark})"
@@ -88,57 +92,34 @@ def read_categories(table: Table, index: int, *, exact: bool = False) -> Column:
 
     Unless `exact`, spellings of one word are one category, named by the commonest.
     """
-    cells = [row[index] for row in table.rows]
-    counts = Counter(cell for cell in cells if cell.casefold() not in _MISSING)
-    ranks: dict[str, tuple[float, str]] = {}
-    labels: dict[tuple[float, str], str] = {}
-    merged = []
+    cells = table.cells[index]
+    is_plain = ~np.isnan(cells.numbers)
+    numbers, positions = np.unique(cells.numbers[is_plain], return_inverse=True)
+    labels = {(number, ""): number_label(number) for number in numbers.tolist()}
+    counts = Counter(cell for cell in cells.texts if cell.casefold() not in MISSING)
+    ranks, merged = {}, []
     for cell in sorted(counts, key=lambda cell: (-counts[cell], len(cell), cell)):
         number = parse_number(cell, decimal_comma=table.decimal_comma)
-        # Beyond 2**53 distinct identifiers would round to one number.
-        if number is not None and abs(number) < 2**53:
-            rank, label = (number, ""), repr(number + 0.0).removesuffix(".0")
+        if number is not None and abs(number) < MAX_EXACT:
+            rank, label = (number, ""), number_label(number)
         else:
-            label = cell.casefold() if cell.casefold() in _TRUTH else cell
+            label = cell.casefold() if cell.casefold() in TRUTH else cell
             rank = math.inf, label if exact else label_key(label)
         if labels.setdefault(rank, label) != label:
             merged.append(cell)
         ranks[cell] = rank
     codes = {rank: float(code) for code, rank in enumerate(sorted(labels))}
+    values = cells.looked_up({cell: codes[rank] for cell, rank in ranks.items()})
+    values[is_plain] = np.array([codes[number, ""] for number in numbers.tolist()])[positions]
     return Column(
         index=index,
         name=table.columns[index],
         kind="categories",
-        values=_looked_up(cells, {cell: codes[rank] for cell, rank in ranks.items()}),
+        values=values,
         labels=tuple(labels[rank] for rank in codes),
         merged=tuple(merged),
     )
 
 
-def label_key(label: str) -> str:
-    """What spellings of one label share. In short codes, such as Aa and aa, case has meaning."""
-    plain = " ".join(unicodedata.normalize("NFKC", label).split())
-    word = plain.casefold().removesuffix(".")
-    return word if len(word) > 2 or word == "no" else plain
-
-
 def _is_meant_as_number(cell: str) -> bool:
     return bool(is_number(cell) or _QUANTITY.fullmatch(cell) or _SPREADSHEET_ERROR.fullmatch(cell))
-
-
-def _plain_numbers(cells: list[str], decimal_comma: bool) -> NDArray[np.float64] | None:
-    """The usual case at the speed of `float`, or None if any cell needs a closer look."""
-    joined = "".join(cells)
-    if "_" in joined or (decimal_comma and "." in joined):
-        return None
-    if decimal_comma:
-        cells = [cell.replace(",", ".") for cell in cells]
-    with suppress(ValueError):
-        values = np.fromiter(map(float, cells), np.float64, len(cells))
-        if np.isfinite(values).all():
-            return values + 0.0  # spreadsheets drop the sign of -0.0
-    return None
-
-
-def _looked_up(cells: list[str], values: Mapping[str, float]) -> NDArray[np.float64]:
-    return np.array([values.get(cell, math.nan) for cell in cells], dtype=np.float64) + 0.0

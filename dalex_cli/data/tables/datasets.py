@@ -1,18 +1,21 @@
 """A table as features and a target, checked for what would spoil an experiment."""
 
+import json
 import math
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.data.tables.columns import CellError, Column, label_key, read_categories, read_column
+from dalex_cli.data.tables.columns import Column, read_categories, read_column
 from dalex_cli.data.tables.grids import check_cells
+from dalex_cli.data.tables.labels import label_key
 from dalex_cli.data.tables.numerals import is_number, parse_number
-from dalex_cli.data.tables.reading import Table, listing
+from dalex_cli.data.tables.table import Table, listing
 from dalex_cli.errors import InputError
 from dalex_cli.files.checksums import checksum
 from dalex_cli.files.names import name_key
@@ -31,7 +34,7 @@ class Dataset:
     """Examples to learn from, in the order of their file."""
 
     features: NDArray[np.float64]
-    """Shape (rows, columns), NaN where missing; all finite for regression."""
+    """Shape (rows, columns), NaN where missing."""
     feature_names: tuple[str, ...]
     target: NDArray[Any]
     """Shape (rows,): float64 values, or int64 positions in `classes`."""
@@ -39,12 +42,35 @@ class Dataset:
     """The labels that the codes 0, 1, ... stand for in each categorical column."""
     classes: tuple[str, ...] = ()
     target_name: str = "target"
+    missing: Missing | None = None
+    sources: tuple[Column, ...] = ()
+    """The table's columns that the features come from, without their values."""
+    decimal_comma: bool = False
 
     def checksum(self) -> str:
         """Covers all the content, but not the letter case or spacing of names and labels."""
         names = [name_key(name) for name in (*self.feature_names, self.target_name)]
         labels = [(at, list(map(label_key, self.categories[at]))) for at in sorted(self.categories)]
-        return checksum(self.features, self.target, names, labels, [*map(label_key, self.classes)])
+        parts = [self.features, self.target, names, labels, [*map(label_key, self.classes)]]
+        return checksum(*parts, *["median"] * bool(self._gaps_to_fill().any()))
+
+    def medians(self, train: NDArray[np.intp]) -> NDArray[np.float64]:
+        """Each feature's median in the rows `train`; 0 if it has no value there."""
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return np.nan_to_num(np.nanmedian(self.features[train], axis=0))
+
+    def filled_from(self, train: NDArray[np.intp]) -> Self:
+        """With `missing: median` carried out, so that only the rows `train` decide the medians."""
+        if not (gaps := self._gaps_to_fill()).any():
+            return self
+        return replace(self, features=np.where(gaps, self.medians(train), self.features))
+
+    def _gaps_to_fill(self) -> NDArray[np.bool_]:
+        if self.missing != "median":
+            return np.zeros(0, bool)
+        gaps = np.isnan(self.features)
+        gaps[:, list(self.categories)] = False
+        return gaps
 
 
 def build_dataset(
@@ -58,34 +84,46 @@ def build_dataset(
     missing: Missing | None = None,
 ) -> tuple[Dataset, tuple[str, ...]]:
     """The data set in `table`, and notes on all that was encoded, filled in or left out."""
-    if not table.rows:
+    if not table.lines:
         raise InputError(f"{table.path} has a header but no rows")
     _check_no_total_row(table)
     notes = list(table.notes)
     target_at = _find_target(table, target)
-    declared = {table.find_column(name) for name in categorical}
-    outputs = _read_target(table, target_at, task, target_at in declared)
-    inputs = [
-        _read_feature(table, index, index in declared)
-        for index in _find_features(table, target_at, features, ignore)
-    ]
-    inputs = _without_empty_columns(table, inputs, notes)
+    declared = {table.find_column(name) for name in (*categorical, *table.nominal)}
+    chosen = _find_features(table, target_at, features, ignore)
+    inputs, faults = _read_features(table, chosen, declared, ignore, categorical)
+    try:
+        outputs = _read_target(table, target_at, task, target_at in declared)
+    except InputError as error:
+        raise InputError("\n".join([str(error), *faults])) from None
+    inputs = _without_empty_columns(table, inputs, notes, is_all=not faults)
+    if faults := faults + _refused_gaps(table, inputs, outputs, task, missing):
+        raise InputError("\n".join(faults))
     if missing == "drop":
         *inputs, outputs = _complete_rows(table, [*inputs, outputs], notes)
     _check_target(table, outputs, task, target_at in declared)
-    notes += _describe(inputs, outputs, task)
-    if task == "regression":
-        inputs = _as_indicators(table, inputs)
-    inputs = _with_gaps_handled(table, inputs, task, missing, notes)
+    notes += _describe(inputs, outputs, task) + _describe_gaps(inputs, task, missing)
+    encoded = _as_indicators(table, inputs) if task == "regression" else inputs
     dataset = Dataset(
-        features=np.column_stack([column.values for column in inputs]),
-        feature_names=tuple(column.name for column in inputs),
-        categories={at: column.labels for at, column in enumerate(inputs) if column.labels},
+        features=_side_by_side([column.values for column in encoded]),
+        feature_names=tuple(column.name for column in encoded),
+        categories={at: column.labels for at, column in enumerate(encoded) if column.labels},
         target=outputs.values.astype(np.float64 if task == "regression" else np.int64),
         classes=outputs.labels,
         target_name=outputs.name,
+        missing=missing,
+        sources=tuple(replace(column, values=np.zeros(0)) for column in inputs),
+        decimal_comma=table.decimal_comma,
     )
     return dataset, tuple(notes)
+
+
+def _side_by_side(columns: list[NDArray[np.float64]]) -> NDArray[np.float64]:
+    """`np.column_stack` in pieces that fit the cache, which is several times as fast."""
+    matrix = np.empty((len(columns[0]), len(columns)))
+    for at in range(0, len(matrix), 4096):
+        np.stack([column[at : at + 4096] for column in columns], 1, matrix[at : at + 4096])
+    return matrix
 
 
 def _find_target(table: Table, name: str | None) -> int:
@@ -97,6 +135,7 @@ def _find_target(table: Table, name: str | None) -> int:
             return table.find_column(usual)
     raise InputError(
         f"{table.path} has no column 'target'; set `target` to one of {listing(table.columns)}"
+        + "".join(f". Note: {note}" for note in table.notes)
     )
 
 
@@ -112,20 +151,38 @@ def _find_features(
     return [index for index in chosen if index not in ignored]
 
 
+def _read_features(
+    table: Table,
+    chosen: list[int],
+    declared: set[int],
+    ignore: Sequence[str],
+    categorical: Sequence[str],
+) -> tuple[list[Column], list[str]]:
+    """The columns that can be read; and what is wrong with each other one, and then the remedy."""
+    columns, faults = [], {}
+    for index in chosen:
+        try:
+            columns.append(_read_feature(table, index, index in declared))
+        except InputError as error:
+            faults[table.columns[index]] = str(error)
+    if not faults:
+        return columns, []
+    options = {"categorical": categorical} | ({"ignore": ignore} if columns else {})
+    remedies = (
+        f"`{option}: {json.dumps([*given, *faults], ensure_ascii=False)}`"
+        for option, given in options.items()
+    )
+    return columns, [*[*faults.values()][:20], f"Mend the cells, or set {' or '.join(remedies)}"]
+
+
 def _read_feature(table: Table, index: int, is_categorical: bool) -> Column:
     if is_categorical:
         return read_categories(table, index, exact=True)
-    try:
-        column = read_column(table, index)
-    except CellError as error:
-        raise InputError(
-            f"{error}; mend the cell, or list the column in `categorical` or `ignore`"
-        ) from None
+    column = read_column(table, index)
     if len(column.labels) > MAX_CATEGORIES:
         raise InputError(
             f"{table.place(0, index)}: the column holds {len(column.labels):,} different texts, "
-            f"such as {listing(column.labels[:2])}; list it in `ignore`, or in `categorical` "
-            "if these really are categories"
+            f"such as {listing(column.labels[:2])}"
         )
     return column
 
@@ -141,7 +198,7 @@ def _read_target(table: Table, index: int, task: Learning, is_categorical: bool)
         row = int(np.nanargmax(column.values))
         raise InputError(
             f"{table.place(row, index)}: a regression target must be numbers, "
-            f"not text such as {table.rows[row][index][:60]!r}"
+            f"not text such as {table.cells[index].text(row)[:60]!r}"
         )
     return column
 
@@ -158,18 +215,23 @@ def _check_no_stray_class(table: Table, classes: Column) -> None:
 
 
 def _check_no_total_row(table: Table) -> None:
-    label = next(filter(_TOTAL.fullmatch, table.rows[-1]), None)
-    if label is None or any(label in row for row in table.rows[:-1]):
+    label = next(filter(_TOTAL.fullmatch, table.row(-1)), None)
+    if label is None or sum(cells.texts.count(label) for cells in table.cells) > table.row(
+        -1
+    ).count(label):
         return
-    for cells in zip(*table.rows, strict=True):
-        *above, last = (parse_number(c, decimal_comma=table.decimal_comma) or 0 for c in cells)
+    for cells in table.cells:
+        known = {c: parse_number(c, decimal_comma=table.decimal_comma) or 0 for c in cells.texts}
+        *above, last = cells.looked_up(known).tolist()
         if last and math.isclose(sum(above), last, rel_tol=0.01):
             raise InputError(f"{table.place(-1)} is a row of totals ({label!r}); remove it")
 
 
-def _without_empty_columns(table: Table, columns: list[Column], notes: list[str]) -> list[Column]:
+def _without_empty_columns(
+    table: Table, columns: list[Column], notes: list[str], *, is_all: bool
+) -> list[Column]:
     empty = [column.name for column in columns if np.isnan(column.values).all()]
-    if len(empty) == len(columns):
+    if is_all and len(empty) == len(columns):
         raise InputError(
             f"{table.path} has no values to predict the target from; "
             f"its columns are {listing(table.columns)}"
@@ -200,22 +262,36 @@ def _keeping(column: Column, rows: NDArray[np.bool_]) -> Column:
     return replace(column, values=codes.astype(np.float64), labels=labels)
 
 
-def _check_target(table: Table, target: Column, task: Learning, is_categorical: bool) -> None:
-    if (gaps := np.isnan(target.values)).any():
-        raise InputError(
+def _refused_gaps(
+    table: Table, columns: list[Column], target: Column, task: Learning, missing: Missing | None
+) -> list[str]:
+    if missing != "drop" and (gaps := np.isnan(target.values)).any():
+        return [
             f"{table.place(int(gaps.argmax()), target.index)}: the target is missing "
             f"(in {gaps.sum():,} of {len(gaps):,} rows); fill it in, or set `missing: drop`"
-        )
+        ]
+    gapped = [c for c in columns if not c.labels and np.isnan(c.values).any()]
+    if missing or task == "classification" or not gapped:
+        return []
+    row, index = min((int(np.isnan(column.values).argmax()), column.index) for column in gapped)
+    return [
+        f"{table.place(row, index)}: no value, and regression cannot take {_count_gaps(gapped)}; "
+        "fill them in, or set `missing` to drop or median"
+    ]
+
+
+def _check_target(table: Table, target: Column, task: Learning, is_categorical: bool) -> None:
+    rows = len(target.values)
     about = f"{table.path}: the target {target.name!r}"
     if (target.values == target.values[0]).all():
         value = target.labels[0] if target.labels else f"{target.values[0]:g}"
         raise InputError(f"{about} is {value} in every row, so there is nothing to learn")
     classes = len(target.labels)
     has_fractions = any(re.fullmatch(r"-?\d+\.\d+", label) for label in target.labels)
-    is_continuous = classes > 20 and (has_fractions or classes > len(gaps) / 2)
+    is_continuous = classes > 20 and (has_fractions or classes > rows / 2)
     if task == "classification" and is_continuous and not is_categorical:
         raise InputError(
-            f"{about} has {classes:,} different values in {len(gaps):,} rows, which suits "
+            f"{about} has {classes:,} different values in {rows:,} rows, which suits "
             "regression; list it in `categorical` if these really are classes"
         )
 
@@ -259,27 +335,17 @@ def _as_indicators(table: Table, columns: list[Column]) -> list[Column]:
     return encoded
 
 
-def _with_gaps_handled(
-    table: Table, columns: list[Column], task: Learning, missing: Missing | None, notes: list[str]
-) -> list[Column]:
-    gapped = [column for column in columns if np.isnan(column.values).any()]
-    if not gapped:
-        return columns
-    count = sum(int(np.isnan(column.values).sum()) for column in gapped)
-    summary = f"missing values ({count:,}) in {listing([column.name for column in gapped])}"
-    if missing == "median":
-        notes.append(f"{summary}: numbers are filled with their column's median")
-        return [column if column.labels else _filled_with_median(column) for column in columns]
-    if task == "classification":
-        notes.append(f"{summary} are kept as missing")
-        return columns
-    row, index = min((int(np.isnan(column.values).argmax()), column.index) for column in gapped)
-    raise InputError(
-        f"{table.place(row, index)}: no value, and regression cannot take {summary}; "
-        "fill them in, or set `missing` to drop or median"
-    )
+def _describe_gaps(columns: list[Column], task: Learning, missing: Missing | None) -> list[str]:
+    treated: dict[str, list[Column]] = {}
+    for column in (column for column in columns if np.isnan(column.values).any()):
+        if missing == "median" and not column.labels:
+            treatment = "filled with the median of each run's training rows"
+        else:
+            treatment = "0 for every category" if task == "regression" else "kept as missing"
+        treated.setdefault(treatment, []).append(column)
+    return [f"{_count_gaps(gapped)} are {treatment}" for treatment, gapped in treated.items()]
 
 
-def _filled_with_median(column: Column) -> Column:
-    values = np.where(np.isnan(column.values), np.nanmedian(column.values), column.values)
-    return replace(column, values=values)
+def _count_gaps(columns: list[Column]) -> str:
+    count = sum(int(np.isnan(column.values).sum()) for column in columns)
+    return f"missing values ({count:,}) in {listing([column.name for column in columns])}"

@@ -18,15 +18,34 @@ _FORMS = [
         rf"{_MONTH_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
+_YEAR = r"(?P<year>1[5-9]\d\d|2[01]\d\d)"
+# Where no day stands beside it, only the month's own ending will do: "Market 2021" is no date.
+_ENGLISH_MONTH = _MONTH_NAME.replace("[a-z]*", "(?:r?uary|ch|il|e|y|ust|t|t?ember|ober)?")
+_MONTH_FORMS = [
+    re.compile(form + "(?P<day>)(?P<time>)(?P<half>)(?P<zone>)", re.IGNORECASE)
+    for form in (
+        rf"{_YEAR}[-/M](?P<month>0?[1-9]|1[0-2])",
+        rf"(?P<month>0?[1-9]|1[0-2])[-/]{_YEAR}",
+        rf"{_YEAR}[- ]{_ENGLISH_MONTH}",
+        rf"{_ENGLISH_MONTH},?[- ]{_YEAR}",
+    )
+]
 _EITHER_ORDER = re.compile(
     r"(?P<day>\d\d?)[-/](?P<month>\d\d?)[-/](?P<year>\d{4})" + _TIME, re.IGNORECASE
 )
+_READABLE = (*_FORMS, _EITHER_ORDER, *_MONTH_FORMS)
 _SHORT_YEAR = re.compile(rf"\d\d?[-/. ](\d\d?|{_MONTH_NAME})[-/. ]\d\d{_TIME}", re.IGNORECASE)
 
 
 def looks_like_date(cell: str) -> bool:
     """Whether `cell` is laid out as a date, readable or not."""
-    return any(form.fullmatch(cell) for form in (*_FORMS, _EITHER_ORDER, _SHORT_YEAR))
+    return any(form.fullmatch(cell) for form in (*_READABLE, _SHORT_YEAR))
+
+
+def are_seasons(cells: Iterable[str]) -> bool:
+    """Whether all are spans such as 2009-10, which is then not October."""
+    spans = (re.fullmatch(r"(\d{4})[-/](\d\d)", cell) for cell in cells)
+    return all(span and (int(span[1]) + 1) % 100 == int(span[2]) for span in spans)
 
 
 def find_day_first(cells: Iterable[str]) -> bool | None:
@@ -39,11 +58,12 @@ def find_day_first(cells: Iterable[str]) -> bool | None:
 
 def parse_date(cell: str, *, day_first: bool | None) -> float | None:
     """Days since 30 December 1899 in UTC, or None if `cell` is no certain date."""
-    match = next(filter(None, (form.fullmatch(cell) for form in (*_FORMS, _EITHER_ORDER))), None)
+    match = next(filter(None, (form.fullmatch(cell) for form in _READABLE)), None)
     if match is None:
         return None
     named = match["month"].lower()
-    day, month = int(match["day"]), _MONTHS.index(named) + 1 if named in _MONTHS else int(named)
+    day = int(match["day"] or 1)
+    month = _MONTHS.index(named) + 1 if named in _MONTHS else int(named)
     if match.re is _EITHER_ORDER and not day_first:
         if day_first is None:
             return None

@@ -1,24 +1,90 @@
-"""Telling a table's header from the titles and export details above it."""
+"""Telling a table's header from the titles and comments above it, and from its data."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal
 
-from dalex_cli.data.tables.grids import Grid
-from dalex_cli.data.tables.numerals import is_number
+from dalex_cli.data.tables.dates import looks_like_date
+from dalex_cli.data.tables.grids import Grid, Row, extent
+from dalex_cli.data.tables.labels import MISSING_NUMBER, PADDING, trimmed
+from dalex_cli.data.tables.numerals import is_number, parse_number
 from dalex_cli.errors import InputError
 
-
-def used_columns(grid: Grid) -> list[bool]:
-    """For each column of the commonest row length, whether anything is in it."""
-    lengths = Counter(map(len, grid.rows[:200]))
-    width = max(lengths, key=lambda length: (length > 1, lengths[length], length))
-    rows = [row for row in grid.rows if len(row) >= width]
-    return [any(row[column] for row in rows) for column in range(width)]
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
 
 
-def find_header(grid: Grid) -> int:
+def split_header(
+    path: Path, word: str, grid: Grid, header_line: int | None
+) -> tuple[list[str], list[Row], tuple[str, ...]]:
+    """The names, the sample's rows below them, and notes. `word` is what a line is called."""
+    lines, rows = [line for line, _ in grid.sample], [row for _, row in grid.sample]
+    width, start = _find_data(rows)
+    if header_line == 0:
+        is_preamble = any(len(row) != len(rows[start]) for row in rows[:start])
+        if not all(COMMENT.match(row[0]) for row in rows[:start]):
+            start *= is_preamble and not any(map(is_number, rows[start - 1]))
+        width = max(width, min(map(len, rows[start:])))
+        note = f"the data starts at {word} {lines[start]}; what is above it is left out"
+        return [f"column{i + 1}" for i in range(width)], grid.sample[start:], (note,) * (start > 0)
+    if header_line is not None and header_line not in lines:
+        raise InputError(f"{path}: `header_line` is {header_line}, but no row starts there")
+    at = _fullest_row(rows) if header_line is None else lines.index(header_line)
+    body = at + 1
+    is_ragged = any(
+        not fits(row, extent(rows[at])) and not COMMENT.match(row[0])
+        for row in rows[body : start + 1]
+    )
+    if not header_line and (at >= start or is_ragged or COMMENT.match(rows[at][0])):
+        # What stands right above the data, past any ruled lines, may name it.
+        above = max((i for i in range(start) if re.search(r"\w", "".join(rows[i]))), default=start)
+        is_named = _names(rows[above], rows[start:], width, grid.separator)
+        if is_named and above < start and _judge(rows[start], rows[start + 1 :]) != "header":
+            at, body = above, start
+        elif start and all(COMMENT.match(row[0]) and not fits(row, width) for row in rows[:start]):
+            at, body = start, start + 1
+    verdict = _judge(rows[at], rows[body:])
+    if not header_line and (verdict == "data" or (at and any(map(is_number, rows[at])))):
+        raise InputError(
+            f"{path}, {word} {lines[at]} should name every column, but looks like data; set "
+            "`header_line: 0` if there are no names, or else to the line that has them"
+        )
+    notes = []
+    if at and not header_line:
+        notes.append(f"the header is {word} {lines[at]}; what is above it is left out")
+    if verdict != "header":
+        notes.append(f"{word} {lines[at]} is read as names; if it is data, set `header_line: 0`")
+    names = _names(rows[at], rows[body:], width, grid.separator) or rows[at]
+    return [" ".join(trimmed(name).split()) for name in names], grid.sample[body:], tuple(notes)
+
+
+def fits(row: list[str], width: int) -> bool:
+    """Whether `row` has `width` cells, but for empty ones past them."""
+    return len(row) >= width and not "".join(row[width:]).strip(PADDING)
+
+
+def _find_data(rows: list[list[str]]) -> tuple[int, int]:
+    """The width of the last rows, and the first row that has numbers where they have."""
+    last = [row for row in rows[1:] if not COMMENT.match(row[0])][-5:] or rows[-5:]
+    length = Counter(map(len, reversed(last))).most_common(1)[0][0]
+    last = [row for row in last if len(row) == length]
+    numeric = [i for i in range(length) if 2 * sum(is_number(row[i]) for row in last) > len(last)]
+
+    def is_like_last(row: list[str]) -> bool:
+        if len(row) != length or row[0].partition(" ")[0] == "#":
+            return False
+        return all(is_number(row[i]) or row[i].casefold() in MISSING_NUMBER for i in numeric)
+
+    start = next((at for at, row in enumerate(rows) if is_like_last(row)), 0)
+    return max((extent(row) for row in rows[start:] if len(row) == length), default=0), start
+
+
+def _fullest_row(rows: list[list[str]]) -> int:
     """Titles, `key, value` lines and group names fill few of the columns; the header fills most."""
-    used = used_columns(grid)
+    lengths = Counter(map(len, rows[:200]))
+    length = max(lengths, key=lambda length: (length > 1, lengths[length], length))
+    used = [any(row[i] for row in rows if len(row) >= length) for i in range(length)]
     width = sum(used)
     # The first column in use may hold row labels, and then has no name.
     first = used.index(True) if width else 0
@@ -32,24 +98,46 @@ def find_header(grid: Grid) -> int:
         unnamed = [i for i, cell in enumerate(row[: len(used)]) if used[i] and not cell]
         return extent(row) == extent(used) and unnamed in ([], [first])
 
-    candidates = [at for at, row in enumerate(grid.rows[:200]) if fills_most(row)] or [0]
+    candidates = [at for at, row in enumerate(rows[:200]) if fills_most(row)] or [0]
     # Group names and titles with commas can fill most columns too; a fuller row of words wins.
-    fullest = next((at for at in candidates if names_all(grid.rows[at])), None)
-    if fullest is None or any(map(is_number, grid.rows[fullest])):
-        return candidates[0]
-    return fullest
+    fullest = next((at for at in candidates if names_all(rows[at])), None)
+    return candidates[0] if fullest is None or any(map(is_number, rows[fullest])) else fullest
 
 
-def extent(row: Sequence[object]) -> int:
-    """The length of a row without its trailing empty cells."""
-    return max((i for i, cell in enumerate(row, start=1) if cell), default=0)
+def _names(row: list[str], below: list[list[str]], width: int, separator: str | None) -> list[str]:
+    """The `width` names in `row`, also as NumPy, NIST and R write them; else none."""
+    is_comment = COMMENT.match(row[0])
+    words = row[0].split() if len(row) == 1 and (is_comment or separator == "\t") else row
+    if len(words) == width + 1 and re.fullmatch(r"[#%!/]+|\w+:", words[0]):
+        words = words[1:]
+    if len(words) == width and all(words) and not any(map(is_number, words)):
+        return [re.sub(r"^#+ (?!of )", "", words[0]), *words[1:]]
+    firsts = [cells[0] for cells in below]
+    are_serial = all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
+    if len(row) == width - 1 and not is_comment and (are_serial or not any(map(is_number, firsts))):
+        return ["", *row]
+    return []
 
 
-def check_is_header(place: str, row: list[str], *, is_first: bool) -> None:
-    """Refuse a row of data that would otherwise be lost as the header."""
-    numeric = [is_number(cell) for cell in row if cell]
-    if all(numeric) or (any(numeric) and not is_first):
-        raise InputError(
-            f"{place} should name every column, but holds numbers; add the names, or set "
-            "`header_line` to the line that has them, or to 0 if none has"
-        )
+def _judge(row: list[str], below: list[list[str]]) -> Literal["header", "doubtful", "data"]:
+    """What `row` is, by how its cells resemble those under them."""
+    below = [other for other in below if len(other) >= len(row) and other != row]
+    numbers, familiar, new = [], 0, 0
+    for at, cell in enumerate(row):
+        column = [other[at] for other in below]
+        if is_number(cell):
+            numbers.append(parse_number(cell, decimal_comma="," in cell) or 0.0)
+        elif cell.casefold() in MISSING_NUMBER:
+            continue
+        elif cell in column or all(map(looks_like_date, [cell, *column[:1]])):
+            familiar += 1
+        elif 2 * sum(is_number(c) or looks_like_date(c) for c in column[:20]) > len(column[:20]):
+            return "header"
+        else:
+            new += 1
+    if not numbers and not familiar:
+        return "header"
+    # Numbers that name columns, such as years or wavelengths, are whole or in order.
+    is_sorted = len({a < b for a, b in pairwise(numbers)}) < 2
+    are_names = is_sorted or all(number.is_integer() for number in numbers)
+    return "doubtful" if are_names and new >= familiar + bool(numbers) else "data"

@@ -15,6 +15,7 @@ def _numeral(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _WITH_POINT = _numeral(".", ",")
 _WITH_COMMA = _numeral(",", ".")
+_FORTRAN_EXPONENT = re.compile(r"^([-+]?\d*[.,]\d*)[dD]")
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 
 
@@ -22,6 +23,8 @@ def parse_number(cell: str, *, decimal_comma: bool) -> float | None:
     """The number that `cell` spells, or None."""
     if not cell.isascii():
         cell = _with_plain_signs(cell)
+    if "D" in cell or "d" in cell:
+        cell = _FORTRAN_EXPONENT.sub(r"\1e", cell)
     match = (_WITH_COMMA if decimal_comma else _WITH_POINT).fullmatch(cell)
     if match is None:
         return float(cell) if _INFINITY.fullmatch(cell) else None

@@ -1,75 +1,26 @@
-"""The one reader of tables: CSV, its relatives and .xlsx in; named columns of text out."""
+"""The one reader of tables: a file of any accepted format in, a `Table` out."""
 
 import re
-import unicodedata
+from array import array
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import Any, BinaryIO, Literal
 
-from dalex_cli.data.tables.delimited import split_text
-from dalex_cli.data.tables.grids import Grid, StoredNumber
-from dalex_cli.data.tables.headers import check_is_header, extent, find_header, used_columns
-from dalex_cli.data.tables.numerals import weigh_decimal_marks
+import numpy as np
+
+from dalex_cli.data.tables.delimited import DelimitedText
+from dalex_cli.data.tables.grids import Grid, Row, StoredNumber, check_cells, extent
+from dalex_cli.data.tables.headers import COMMENT, fits, split_header
+from dalex_cli.data.tables.labels import trimmed
+from dalex_cli.data.tables.numerals import is_number, weigh_decimal_marks
+from dalex_cli.data.tables.table import Cells, Table, listing
+from dalex_cli.data.tables.typed import BINARY_SIGNATURES, read_typed
 from dalex_cli.data.tables.workbooks import is_workbook, read_sheet
-from dalex_cli.errors import InputError, suggestion
-from dalex_cli.files.names import name_key
-from dalex_cli.files.text import EncodingError, decode, read_bytes
-
-_PADDING = " \t\n\x00\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
-_MAX_LISTED = 30
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows that all have one cell for each of the uniquely named columns."""
-
-    path: Path
-    columns: list[str]
-    rows: list[list[str]]
-    lines: list[int]
-    """Where each row starts in the file, counted from 1."""
-    decimal_comma: bool = False
-    notes: tuple[str, ...] = ()
-    line_word: str = "line"
-
-    def find_column(self, name: str) -> int:
-        """The column of that name; letter case and spacing count only to tell two apart."""
-        if name in self.columns:
-            return self.columns.index(name)
-        key = name_key(name)
-        matches = [column for column in self.columns if name_key(column) == key]
-        if len(matches) == 1:
-            return self.columns.index(matches[0])
-        if matches:
-            raise InputError(f"{self.path}: {name!r} could be any of {listing(matches)}")
-        raise InputError(
-            f"{self.path} has no column {name!r}; its columns are {listing(self.columns)}."
-            + self._help_to_find(name)
-        )
-
-    def _help_to_find(self, name: str) -> str:
-        for row, line in zip(self.rows[:50], self.lines, strict=False):
-            if name_key(name) in map(name_key, row):
-                return f" If the header is {self.line_word} {line}, set `header_line: {line}`."
-        if (nearest := suggestion(name, self.columns)).endswith("?"):
-            return f" {nearest}"
-        return "".join(f" Note: {note}." for note in self.notes)
-
-    def place(self, row: int, column: int | None = None) -> str:
-        """Where a user finds `rows[row]`, or one cell of it."""
-        place = f"{self.path}, {self.line_word} {self.lines[row]}"
-        return place if column is None else f"{place}, column {self.columns[column]!r}"
-
-
-def listing(names: Sequence[str]) -> str:
-    """Quoted names for a message; of very many, the first and the last."""
-    quoted = [repr(name[:60]) for name in names]
-    if len(quoted) > _MAX_LISTED:
-        quoted[_MAX_LISTED - 5 : -5] = [f"({len(quoted) - _MAX_LISTED:,} more)"]
-    return ", ".join(quoted)
+from dalex_cli.errors import InputError
+from dalex_cli.files.text import BinaryFileError, EncodingError, as_utf8, open_bytes
 
 
 def read_table(
@@ -85,148 +36,157 @@ def read_table(
     """Read a table, finding from its content whatever is not given.
 
     `header_line` counts from 1; 0 means that there is no header. Without `trim`, cells stay
-    verbatim and a row of empty cells is a row.
+    verbatim text and a row of empty cells is a row.
     """
-    grid = _without_blanks(_read_grid(path, encoding, separator, sheet, trim), trim)
-    if not grid.rows:
+    with open_bytes(path) as file:
+        assumed = False
+        if not _start(file).startswith(BINARY_SIGNATURES):
+            try:
+                file, assumed = as_utf8(path, file, encoding)
+            except BinaryFileError as error:
+                raise InputError(f"{error}; save it as CSV or .xlsx") from None
+            except EncodingError as error:
+                raise InputError(
+                    f"{error}, or set `encoding` (such as cp1251, gbk or cp932)"
+                ) from None
+
+        def read_grid() -> Grid:
+            if is_workbook(_start(file)):
+                return read_sheet(path, file.read(), sheet)
+            return DelimitedText(path, file, separator, trim, header_line or 0)
+
+        table = read_typed(path, file, _start(file)) if trim else None
+        table = table or _read_cells(path, read_grid, trim, decimal, header_line)
+    notes = ("not UTF-8, so read as Windows-1252; set `encoding` if letters look wrong",) * assumed
+    notes += table.notes + ("numbers have a decimal comma",) * (table.decimal_comma and not decimal)
+    return _with_named_columns(replace(table, notes=notes))
+
+
+def _start(file: BinaryIO) -> bytes:
+    file.seek(0)
+    start = file.read(2**20)
+    file.seek(0)
+    return start
+
+
+def _read_cells(
+    path: Path,
+    read_grid: Callable[[], Grid],
+    trim: bool,
+    decimal: str | None,
+    header_line: int | None,
+) -> Table:
+    grid = read_grid()
+    if trim:
+        rows = ((line, [*map(trimmed, row)]) for line, row in grid.sample)
+        grid.sample = [(line, row) for line, row in rows if any(row)]
+    if not grid.sample:
         raise InputError(f"{path} is empty")
-    table = _cut_at_header(path, grid, header_line)
-    table = _with_named_columns(_squared(table, grid.separator))
-    if decimal:
-        comma = decimal == "comma"
-    else:
-        comma = _has_decimal_comma(table, grid.separator, must_know=trim)
-    if comma and grid.separator is None:
-        table = replace(table, rows=[list(map(_with_comma, row)) for row in table.rows])
-    notes = ("numbers have a decimal comma",) if comma and not decimal else ()
-    return replace(table, decimal_comma=comma, notes=table.notes + notes)
-
-
-def _read_grid(
-    path: Path, encoding: str | None, separator: str | None, sheet: str | None, trim: bool
-) -> Grid:
-    content = read_bytes(path)
-    if is_workbook(content):
-        return read_sheet(path, content, sheet)
-    try:
-        text, assumed = decode(path, content, encoding)
-    except EncodingError as error:
-        raise InputError(f"{error}, or set `encoding` (such as cp1251, gbk or cp932)") from None
-    grid = split_text(path, text, separator=separator, trim=trim)
-    note = "not UTF-8, so read as Windows-1252; set `encoding` if letters look wrong"
-    return replace(grid, notes=(note,)) if assumed else grid
-
-
-def _trimmed(cell: str) -> str:
-    if isinstance(cell, StoredNumber):
-        return cell
-    return unicodedata.normalize("NFC", cell.strip(_PADDING))
-
-
-def _is_bare(text: str) -> bool:
-    """A quick test that spares most rows of numbers from being trimmed cell by cell."""
-    return text.isascii() and not any(map(text.__contains__, " \t\n\x00"))
-
-
-def _without_blanks(grid: Grid, trim: bool) -> Grid:
-    rows: list[list[str]] = []
-    lines = []
-    for row, line in zip(grid.rows, grid.lines, strict=True):
-        if trim and not _is_bare("".join(row)):
-            row = list(map(_trimmed, row))
-        if any(row) if trim else len(row) > 1 or row[0].strip():
-            rows.append(row)
-            lines.append(line)
-    return replace(grid, rows=rows, lines=lines)
-
-
-def _cut_at_header(path: Path, grid: Grid, header_line: int | None) -> Table:
     word = "line" if grid.separator else "row"
-    notes = grid.notes
-    if header_line == 0:
-        names = [f"column{i}" if cell else "" for i, cell in enumerate(used_columns(grid), start=1)]
-        return Table(path, names, grid.rows, grid.lines, notes=notes, line_word=word)
-    if header_line is None:
-        at = find_header(grid)
-        check_is_header(f"{path}, {word} {grid.lines[at]}", grid.rows[at], is_first=at == 0)
-        if at:
-            notes += (f"the header is {word} {grid.lines[at]}; what is above it is left out",)
-    elif header_line in grid.lines:
-        at = grid.lines.index(header_line)
-    else:
-        raise InputError(f"{path}: `header_line` is {header_line}, but no row starts there")
-    names = [" ".join(_trimmed(name).split()) for name in grid.rows[at]]
-    rows, lines = grid.rows[at + 1 :], grid.lines[at + 1 :]
-    return Table(path, names, rows, lines, notes=notes, line_word=word)
-
-
-def _squared(table: Table, separator: str | None) -> Table:
-    """Refuse rows that are too short or too long, but for empty cells past the last name."""
-    width = extent(table.columns)
-    if len(table.columns) == width and set(map(len, table.rows)) <= {width}:
+    names, first_rows, notes = split_header(path, word, grid, header_line)
+    if decimal is None and (trim or grid.separator != ","):
+        lead, _ = weigh_decimal_marks(c for _, row in first_rows for c in row if type(c) is str)
+        decimal = "comma" if lead > 0 else "point" if lead else None
+    if decimal == "comma" and not grid.separator:
+        first_rows = [(line, [*map(_with_comma, row)]) for line, row in first_rows]
+    # Semicolons hint at a language in which 1.234 is over a thousand.
+    mark = "," if decimal == "comma" else "" if not decimal and grid.separator == ";" else "."
+    names = names[: extent(names)]
+    table = Table(
+        path, names, [Cells() for _ in names], array("q"), mark == ",", grid.notes + notes, word
+    )
+    table = _filled(table, grid, first_rows, mark if trim else None)
+    if decimal or not trim:
         return table
-    for at, row in enumerate(table.rows):
-        if len(row) >= width and not any(row[width:]):
-            continue
-        cells = len(row) if len(row) < width else extent(row)
-        advice = "fill or remove the row"
-        if cells > width:
-            advice = "name every column, or set `header_line` if the header is further down"
-            if separator:
-                advice = f"quote any cell that holds {separator!r}, {advice}"
+    lead, ambiguous = weigh_decimal_marks(c for cells in table.cells for c in cells.texts)
+    if lead and len(table.lines) > len(first_rows):  # shown only after the sample
+        return _read_cells(path, read_grid, trim, "comma" if lead > 0 else "point", header_line)
+    if ambiguous:
+        cell = ambiguous[0]
+        at = next(at for at, cells in enumerate(table.cells) if cell in cells.texts)
         raise InputError(
-            f"{table.place(at)}: {cells} {'cell' if cells == 1 else 'cells'} where the header "
-            f"has {width} ({listing(table.columns[:width])}); {advice}"
+            f"{table.place(table.cells[at].rows_with(cell)[0], at)}: {cell!r} could be "
+            f"{cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}; "
+            "set `decimal` to point or comma"
         )
-    return replace(table, columns=table.columns[:width], rows=[row[:width] for row in table.rows])
+    return table
+
+
+def _with_comma(cell: str) -> str:
+    return cell.replace(".", ",") if isinstance(cell, StoredNumber) else cell
+
+
+def _filled(table: Table, grid: Grid, first_rows: list[Row], mark: str | None) -> Table:
+    """The empty `table` with all rows in it. Those too short or too long are comments or faults."""
+    width, lines, comments = len(table.columns), array("q"), []
+    for block in chain([first_rows], grid.blocks(width, mark)):
+        columns: Iterable[Any]
+        column: Any
+        if isinstance(block, tuple):
+            lines.frombytes(np.arange(block[0].start, block[0].stop, dtype=np.int64).tobytes())
+            columns = block[1]
+        else:
+            rows = []
+            for line, row in block:
+                if fits(row, width) and (row[0], grid.separator) != ("#", " "):
+                    rows.append(row)
+                    lines.append(line)
+                elif mark is not None and COMMENT.match(row[0]):
+                    comments.append(line)
+                else:
+                    raise _misfit(table, line, row, grid.separator)
+            columns = zip(*rows, strict=False)
+        check_cells(table.path, len(lines) * width)
+        for cells, column in zip(table.cells, columns, strict=False):
+            cells.extend(column, mark)
+    notes = [
+        f"left out as comments: {len(comments):,} lines, from line {at}" for at in comments[:1]
+    ]
+    return replace(table, lines=lines, notes=(*table.notes, *notes))
+
+
+def _misfit(table: Table, line: int, row: list[str], separator: str | None) -> InputError:
+    width = len(table.columns)
+    cells, advice = len(row), "fill or remove the row"
+    if cells > width:
+        cells = extent(row)
+        advice = "name every column, or set `header_line` if the header is further down"
+        if separator:
+            advice = f"quote any cell that holds {separator!r}, {advice}"
+    return InputError(
+        f"{table.path}, {table.line_word} {line}: {cells} {'cell' if cells == 1 else 'cells'} "
+        f"where the header has {width} ({listing(table.columns)}); {advice}"
+    )
 
 
 def _with_named_columns(table: Table) -> Table:
     """Drop nameless columns that are empty or label the rows, as pandas and R write them."""
-    notes = table.notes
-    for column in (i for i, name in enumerate(table.columns) if not name):
-        cells = [row[column] for row in table.rows]
-        if not any(cells):
+    kept, notes, is_first = [], table.notes, True
+    for at, (name, cells) in enumerate(zip(table.columns, table.cells, strict=True)):
+        numbers = cells.numbers[~np.isnan(cells.numbers)] if not name else ()
+        if name:
+            kept.append((name, cells))
+        elif not len(numbers) and not any(cells.texts):
             continue
-        is_first = not any(any(row[:column]) for row in [table.columns, *table.rows])
-        if not is_first or len(set(cells)) < len(cells):
+        elif is_first and len(np.unique(numbers)) + len(set(cells.texts)) == len(table.lines):
+            notes += ("the first column has no name, so it is left out as row labels",)
+        elif is_first and not len(numbers):
+            kept.append(("column1", cells))
+            notes += ("the first column has no name, so it is called 'column1'",)
+        else:
             raise InputError(
-                f"{table.path}: column {column + 1} has values but no name in the header "
+                f"{table.path}: column {at + 1} has values but no name in the header "
                 f"({listing(table.columns)}); name it, or set `header_line`"
             )
-        notes += ("the first column has no name, so it is left out as row labels",)
-    named = [i for i, name in enumerate(table.columns) if name]
-    names = [table.columns[i] for i in named]
+        is_first = False
+    names = [name for name, _ in kept]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(
             f"{table.path}: more than one column is named {listing(repeated)}; rename them, "
             "or set `header_line` if the header is further down"
         )
-    if table.columns in table.rows:
-        raise InputError(f"{table.place(table.rows.index(table.columns))} repeats the header")
-    if names == table.columns:
-        return table
-    rows = [[row[i] for i in named] for row in table.rows]
-    return replace(table, columns=names, rows=rows, notes=notes)
-
-
-def _has_decimal_comma(table: Table, separator: str | None, *, must_know: bool) -> bool:
-    if separator == "," and not must_know:
-        return False
-    cells = chain.from_iterable(table.rows)
-    lead, ambiguous = weigh_decimal_marks(c for c in cells if not isinstance(c, StoredNumber))
-    # Semicolons hint at a language in which 1.234 is over a thousand.
-    doubtful = [cell for cell in ambiguous if "," in cell or separator == ";"]
-    if lead == 0 and doubtful and must_know:
-        cell = doubtful[0]
-        row = next(at for at, cells in enumerate(table.rows) if cell in cells)
-        raise InputError(
-            f"{table.place(row, table.rows[row].index(cell))}: {cell!r} could be "
-            f"{cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}; "
-            "set `decimal` to point or comma"
-        )
-    return lead > 0
-
-
-def _with_comma(cell: str) -> str:
-    return cell.replace(".", ",") if isinstance(cell, StoredNumber) else cell
+    words = [(name, cells) for name, cells in kept if not is_number(name)]
+    is_repeated = words and all(name in cells.texts for name, cells in words)
+    if is_repeated and (rows := set.intersection(*({*c.rows_with(n)} for n, c in words))):
+        raise InputError(f"{table.place(min(rows))} repeats the header")
+    return replace(table, columns=names, cells=[cells for _, cells in kept], notes=notes)

@@ -1,6 +1,5 @@
 """The cells of one sheet of an .xlsx workbook, as text."""
 
-import datetime
 import io
 import warnings
 import zipfile
@@ -8,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from dalex_cli.data.tables.grids import Grid, StoredNumber, check_cells
+from dalex_cli.data.tables.grids import Grid, Row, as_text, check_cells
 from dalex_cli.errors import InputError, suggestion
 from dalex_cli.files.text import check_size
 
@@ -61,16 +60,16 @@ def _read_chosen(path: Path, sheets: list[Any], name: str | None) -> Grid:
             raise InputError(f"{path} has no sheet {name!r}. {suggestion(name, titles)}")
     grids = []
     for sheet in candidates:
-        rows, lines = _read_rows(path, sheet)
+        rows = _read_rows(path, sheet)
         note = f"read sheet {sheet.title!r} of {', '.join(titles)}; `sheet` chooses another"
         notes = (note,) if name is None and len(sheets) > 1 else ()
-        grids.append(Grid(rows=rows, lines=lines, notes=notes))
-        if sum(len(row) - row.count("") > 1 for row in rows) > 1:
+        grids.append(Grid(sample=rows, notes=notes))
+        if sum(len(row) - row.count("") > 1 for _, row in rows) > 1:
             return grids[-1]
-    return max(grids, key=lambda grid: len(grid.rows), default=Grid(rows=[], lines=[]))
+    return max(grids, key=lambda grid: len(grid.sample), default=Grid(sample=[]))
 
 
-def _read_rows(path: Path, sheet: Any) -> tuple[list[list[str]], list[int]]:
+def _read_rows(path: Path, sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # some programs declare a range that leaves out rows
     rows, lines, width, scanned = [], [], 0, 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
@@ -82,20 +81,6 @@ def _read_rows(path: Path, sheet: Any) -> tuple[list[list[str]], list[int]]:
             lines.append(line)
             width = max(width, len(values))
         check_cells(path, max(scanned, len(rows) * width))
-    texts = [[*map(_as_text, row), *[""] * (width - len(row))] for row in rows]
+    texts = [[*map(as_text, row), *[""] * (width - len(row))] for row in rows]
     check_size(path, sum(sum(map(len, row)) for row in texts))  # cells can share one long text
-    return texts, lines
-
-
-def _as_text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return str(value).lower()
-        case int() | float():
-            return StoredNumber(value)
-        case datetime.datetime():
-            return value.isoformat(sep=" ").removesuffix(" 00:00:00")
-        case _:
-            return str(value)
+    return list(zip(lines, texts, strict=True))

@@ -18,6 +18,7 @@ def run_trial(trial: Trial[LCSSettings, Dataset]) -> Outcome:
     """Learn from the training rows. A row that the rules leave undecided counts as wrong."""
     data, settings = trial.problem.data, trial.settings
     train, test = split_rows(len(data.target), settings.split, trial.seeds.data)
+    data = data.filled_from(train)
     search = Search.of(trial)
     learner = Learner(
         data.features[train],

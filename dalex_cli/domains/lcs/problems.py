@@ -11,7 +11,7 @@ from dalex_cli.data.classification import MULTIPLEXER_ADDRESS_BITS, led24, multi
 from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Problem
 from dalex_cli.domains.lcs.cases import check_magnitudes
-from dalex_cli.domains.tabular import TableEntry, load_tabular
+from dalex_cli.domains.tabular import TableEntry, describe_shape, load_tabular
 from dalex_cli.errors import InputError, suggestion
 
 LED_ROWS = 3200
@@ -56,7 +56,10 @@ def _generate(entry: LCSEntry) -> Problem[Dataset]:
         data = multiplexer(MULTIPLEXERS[entry.name], entry.rows or MULTIPLEXER_ROWS, rng)
     else:
         data = led24(entry.rows or LED_ROWS, rng)
-    return Problem(name=entry.name, data=data, checksum=data.checksum(), source="built in")
+    shape = describe_shape(len(data.target), len(data.feature_names), data.target_name)
+    return Problem(
+        name=entry.name, data=data, checksum=data.checksum(), source="built in", notes=(shape,)
+    )
 
 
 def split_sizes(rows: int, split: Literal["full", "partial"]) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Seeds, 
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.problems import BUILT_IN, BuiltIn
 from dalex_cli.domains.regression.settings import RegressionSettings
-from dalex_cli.domains.tabular import TableEntry, load_tabular
+from dalex_cli.domains.tabular import TableEntry, describe_shape, load_tabular
 from dalex_cli.errors import InputError
 from dalex_cli.files.checksums import checksum
 from dalex_cli.selection import Selector
@@ -82,7 +82,11 @@ class Regression(Domain[TableEntry, RegressionSettings, Data]):
             )
         problem = BUILT_IN[entry.name]
         return Problem(
-            name=entry.name, data=problem, checksum=checksum(problem.recipe), source="built in"
+            name=entry.name,
+            data=problem,
+            checksum=checksum(problem.recipe),
+            source="built in",
+            notes=(describe_shape(problem.rows, problem.features, "target"),),
         )
 
     def check(

@@ -11,6 +11,7 @@ class Diabetes:
 
     summary: str = "Progression of diabetes in 442 patients, from 10 measurements"
     rows: int = 442
+    features: int = 10
 
     @property
     def recipe(self) -> tuple:
@@ -34,6 +35,7 @@ class Friedman:
     number: int
     noise: float
     rows: int = 500
+    features: int = 4
 
     @property
     def recipe(self) -> tuple:
@@ -56,6 +58,7 @@ BUILT_IN: dict[str, BuiltIn] = {
     "diabetes": Diabetes(),
     "friedman1": Friedman(
         number=1,
+        features=10,
         noise=1.0,
         summary="10 sin(pi x0 x1) + 20 (x2 - 1/2)^2 + 10 x3 + 5 x4, among 5 useless features",
     ),

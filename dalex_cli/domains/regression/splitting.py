@@ -41,6 +41,8 @@ class Split:
     test: Cases
     features: Scaling
     target: Scaling
+    medians: Floats | None = None
+    """Of each feature's training rows, if they fill its gaps."""
 
 
 def split_dataset(dataset: Dataset, settings: RegressionSettings, seed: int) -> Split:
@@ -48,6 +50,14 @@ def split_dataset(dataset: Dataset, settings: RegressionSettings, seed: int) -> 
     order = np.random.default_rng(seed).permutation(len(dataset.target))
     train_size, test_size = settings.split_sizes(len(order))
     test, train = order[:test_size], order[test_size:][:train_size]
+    medians = dataset.medians(train) if dataset.missing == "median" else None
+    dataset = dataset.filled_from(train)
     features, target = Scaling.of(dataset.features[train]), Scaling.of(dataset.target[train])
     cases = Cases(features.standardise(dataset.features).T, target.standardise(dataset.target))
-    return Split(train=cases.take(train), test=cases.take(test), features=features, target=target)
+    return Split(
+        train=cases.take(train),
+        test=cases.take(test),
+        features=features,
+        target=target,
+        medians=medians,
+    )

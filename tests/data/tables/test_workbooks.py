@@ -9,6 +9,7 @@ from dalex_cli.data.tables.columns import read_column
 from dalex_cli.data.tables.reading import read_table
 from dalex_cli.errors import InputError
 from dalex_cli.files import text
+from tests.data.tables.cells import rows_of
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -51,7 +52,7 @@ def test_cells_become_text_at_the_rows_that_the_user_sees(path):
     ]
     table = read_table(save(path, Data=rows))
     assert table.columns == ["a", "b", "c"]
-    assert table.rows == [["0.1", "true", "2024-01-02"], ["2", "", "2024-01-02 12:00:00"]]
+    assert rows_of(table) == [["0.1", "true", "2024-01-02"], ["2", "", "2024-01-02 12:00:00"]]
     assert table.place(1, 0).endswith("row 5, column 'a'")
 
 
@@ -68,16 +69,16 @@ def test_the_first_visible_table_is_read_unless_a_sheet_is_named(path):
         Train=[["a", "b"], [1, 2]],
         Test=[["a", "b"], [3, 4]],
     )
-    assert read_table(path).rows == [["1", "2"]]
+    assert rows_of(read_table(path)) == [["1", "2"]]
     assert "sheet 'Train'" in read_table(path).notes[0]
-    assert read_table(path, sheet="test").rows == [["3", "4"]]
+    assert rows_of(read_table(path, sheet="test")) == [["3", "4"]]
     with pytest.raises(InputError, match=r"no sheet 'Trian'\. Did you mean 'Train'"):
         read_table(path, sheet="Trian")
 
 
 def test_a_wrong_declared_range_loses_no_rows(path):
     edit_sheet(path, b'ref="A1:B3"', b'ref="A1:A1"')
-    assert read_table(path).rows == [["1", "2"], ["3", "4"]]
+    assert rows_of(read_table(path)) == [["1", "2"], ["3", "4"]]
 
 
 @pytest.mark.parametrize(

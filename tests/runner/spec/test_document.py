@@ -109,7 +109,7 @@ def test_bad_yaml_is_refused_at_its_line(refusal, text, message):
 
 
 @pytest.mark.parametrize("content", ["", "# nothing\n", "- a\n- b\n", "a,b\n1,2\n"])
-def test_a_file_that_is_no_spec_says_how_to_get_one(content):
+def test_a_file_that_is_no_spec_says_how_to_get_one(content, toy):
     Path("e.yaml").write_text(content)
     with pytest.raises(InputError, match="dalex-run init"):
         plan_experiment(Path("e.yaml"))

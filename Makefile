@@ -4,8 +4,8 @@ BENCHMARKS ?= selection regression synthesis lcs vision tables scaling
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet
-# Building a pin would take compilers and a long time. scikit-eLCS is plain Python with no wheel.
-WHEELS := --only-binary :all: --no-binary scikit-eLCS
+# Building a pin would take compilers and a long time. Two are plain Python with no wheel.
+WHEELS := --only-binary :all: --no-binary liac-arff,scikit-eLCS
 IS_SUITABLE := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 IDENTITY := -c 'import sys; print(sys.base_prefix, sys.version)'
 MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-per-step \

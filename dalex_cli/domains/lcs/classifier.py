@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from dalex_cli.domains.estimators import SelectingEstimator
 from dalex_cli.domains.lcs.cases import check_magnitudes, encode_cases
 from dalex_cli.domains.lcs.describing import describe_rules
 from dalex_cli.domains.lcs.learner import Learner
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _DEFAULT_SELECTOR = Tournament(**PAPER_OPTIONS["tournament"])
 
 
-class LCSClassifier(ClassifierMixin, BaseEstimator):
+class LCSClassifier(ClassifierMixin, SelectingEstimator):
     """A supervised learning classifier system: a population of if-then rules that vote.
 
     `selector` chooses parents, by default `Tournament(fraction=0.8)`.
@@ -36,6 +37,8 @@ class LCSClassifier(ClassifierMixin, BaseEstimator):
 
     Fitting sets `classes_`, `class_prior_` and `n_rules_`.
     """
+
+    _default_selector = _DEFAULT_SELECTOR
 
     def __init__(
         self,

@@ -13,6 +13,7 @@ from gplearn.functions import _Function
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
+from dalex_cli.domains.estimators import SelectingEstimator
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.options import configure
 from dalex_cli.domains.regression.programs import Programs
@@ -22,7 +23,7 @@ from dalex_cli.domains.settings import Method
 from dalex_cli.selection import Selector
 
 
-class SymbolicRegressor(genetic.SymbolicRegressor):
+class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
     """gplearn's `SymbolicRegressor`, compiled, with parents chosen by any selector.
 
     gplearn's parameters keep their meaning, but `max_samples` and `n_jobs` must stay at 1, and

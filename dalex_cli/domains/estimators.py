@@ -1,0 +1,68 @@
+"""What the domains' scikit-learn estimators share."""
+
+import inspect
+from typing import Any, ClassVar, Self
+
+from sklearn.base import BaseEstimator
+
+from dalex_cli.errors import suggestion
+from dalex_cli.selection import Selector
+
+_NESTED = "selector__"
+
+
+class SelectingEstimator(BaseEstimator):
+    """An estimator whose selector's options are parameters too, as in `selector__pressure`.
+
+    Selectors are frozen and may be shared, so setting an option replaces the selector.
+    """
+
+    selector: Selector | None
+    _default_selector: ClassVar[Selector | None] = None
+    """What `selector=None` stands for, if that has options to set."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The parameters, and if `deep` the selector's options."""
+        options = _options(self.selector) if deep else {}
+        return {_NESTED + name: each for name, each in options.items()} | super().get_params(deep)
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters and the selector's options. A new selector comes before its options."""
+        selector = params.get("selector", self.selector)
+        nested = [name for name in params if name.startswith(_NESTED)]
+        if nested and not hasattr(selector, "set_params"):
+            changes = {name.removeprefix(_NESTED): params.pop(name) for name in nested}
+            selector = self._default_selector if selector is None else selector
+            params["selector"] = _with_options(selector, changes)
+        return super().set_params(**params)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A parameter that is newer than the pickle takes its default."""
+        parameters = inspect.signature(type(self)).parameters.values()
+        defaults = {
+            each.name: each.default for each in parameters if each.default is not each.empty
+        }
+        super().__setstate__(defaults | state)
+
+
+def _options(selector: object) -> dict[str, Any]:
+    """The arguments that would make `selector` again; none, unless it keeps them all by name."""
+    try:
+        return {
+            name: getattr(selector, name) for name in inspect.signature(type(selector)).parameters
+        }
+    except (AttributeError, ValueError):
+        return {}
+
+
+def _with_options(selector: Any, changes: dict[str, Any]) -> Selector:
+    options = _options(selector)
+    for name in changes:
+        if name not in options:
+            advice = (
+                suggestion(name, options)
+                if options
+                else "Give a selector that keeps its arguments as attributes, such as DALex()."
+            )
+            raise ValueError(f"{_NESTED}{name}: {selector!r} has no option {name!r}. {advice}")
+    return type(selector)(**options | changes)

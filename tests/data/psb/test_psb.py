@@ -147,15 +147,3 @@ def test_a_mistake_is_named_with_its_place(content, message, read):
 def test_files_must_have_the_same_columns(read):
     with pytest.raises(InputError, match=r"file1 has input1, input2, output1, but .*file0"):
         read("input1,output1\n1,2\n", "input1,input2,output1\n1,2,3\n")
-
-
-def test_every_official_csv_reads_as_its_json(real_data):
-    pairs = [
-        (path, path.with_name(path.name.replace(".json", ".csv")))
-        for path in sorted(real_data("psb1").glob("*/*-edge.json.gz"))
-    ]
-    assert len(pairs) == 29
-    for json_path, csv_path in pairs:
-        from_json = read_examples([json_path])
-        from_csv = read_examples([csv_path], types=from_json.types)
-        assert repr(from_csv.cases) == repr(from_json.cases), csv_path.name

@@ -96,6 +96,7 @@ class Evolution:
             if last:
                 search.leave_unchosen(errors, cases=rows, **known)
                 yield generation
+                search.advance_to(number + 1)
                 return
 
             if self.by_case and self.cases.weights is not None:

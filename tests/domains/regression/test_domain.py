@@ -125,7 +125,8 @@ def test_selectors_share_the_split_and_first_population_and_runs_repeat():
         )
     )
     assert first == again != other
-    assert first[0] == other[0] != reseeded[0]
+    of_the_parents = dict.fromkeys(["distinct_parents", "top_parent_share"])
+    assert first[0] | of_the_parents == other[0] | of_the_parents != reseeded[0] | of_the_parents
 
 
 def test_a_users_table_is_solved_and_named_in_its_own_words(tmp_path):

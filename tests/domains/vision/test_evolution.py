@@ -142,8 +142,9 @@ def test_precision_and_layout_change_only_the_rounding(change):
         DOMAIN.run(tiny_trial(PlainSGD(), generations=1, train_images=32, **changes))
         for changes in ({}, change)
     )
-    assert untimed(changed.history)[0] == pytest.approx(
-        untimed(usual.history)[0], rel=0.02, abs=0.04
-    )
+    assert untimed(changed.history)[0] == {
+        name: None if cell is None else pytest.approx(cell, rel=0.02, abs=0.04)
+        for name, cell in untimed(usual.history)[0].items()
+    }
     if "mixed_precision" in change:
         assert changed.history[0]["train_loss"] != usual.history[0]["train_loss"]

@@ -1,15 +1,17 @@
 """Which method serves a call."""
 
 import math
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
-from dalex_cli.selection.exact import early_stopping, product, quotients
+from dalex_cli.selection.exact import early_stopping, product, quotients, screening
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.exact.sums import Sums
 from dalex_cli.selection.grouping import (
+    FEW_EVENTS,
     Groups,
     group_clones,
     groups_worth_making,
@@ -22,6 +24,28 @@ from dalex_cli.selection.scores import HALF_WIDTH
 
 def find_winners(population: Population, events: Events, *, relaxed: bool) -> Indices:
     """(events,) individuals. The population's errors must be finite."""
+    if relaxed or population.support is not None or not _screening_pays(events, population):
+        return _among_groups(population, events, relaxed)
+    scores = events.scores(slice(0, events.count), population.cases, np.float32)
+    close = screening.screen(population.errors, scores, events.pressure)
+    winners = close.argmax(axis=1)
+    for event in np.flatnonzero(close.sum(axis=1) > 1):
+        rows, own = np.flatnonzero(close[event]), scores[event, np.newaxis].astype(np.float64)
+        rivals = replace(population, errors=population.errors[rows], eligible=np.arange(len(rows)))
+        [winner] = _among_groups(rivals, replace(events, count=1, given=own), relaxed)
+        winners[event] = rows[winner]
+    return winners
+
+
+def _screening_pays(events: Events, population: Population) -> bool:
+    return (
+        events.count <= FEW_EVENTS
+        and events.pressure > 0
+        and not _stopping_is_faster(events, population.size, population.cases)
+    )
+
+
+def _among_groups(population: Population, events: Events, relaxed: bool) -> Indices:
     if population.support is None:
         everyone = group_clones(population)
         groups = without_dominated(everyone, population.floats(), events.count)

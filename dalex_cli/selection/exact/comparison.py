@@ -41,13 +41,13 @@ class ExactComparison:
 
     def decide(self, contenders: Indices, scores: NDArray) -> int:
         """The winner of one event with these (cases,) scores."""
-        return self._draw(self._tied_best(contenders, scores), 1)[0]
+        return self.draw(self._tied_best(contenders, scores), 1)[0]
 
     def decide_unweighted(self, contenders: Indices) -> Indices:
         """The winners at pressure 0, where all events are alike."""
         if len(contenders) > 1:
             contenders = self._tied_best(contenders, np.zeros(self.population.cases))
-        return self._draw(contenders, self._events.count)
+        return self.draw(contenders, self._events.count)
 
     def decide_all(self) -> Indices:
         """The winners with no help from floating point."""
@@ -60,7 +60,8 @@ class ExactComparison:
             winners[event] = self.decide(everyone, scores)
         return winners
 
-    def _draw(self, tied: Indices, count: int) -> Indices:
+    def draw(self, tied: Indices, count: int) -> Indices:
+        """`count` winners among groups that tie, whose members all have the same chance."""
         return self._events.rng.choice(tied.repeat(self.groups.sizes[tied]), count)
 
     def _tied_best(self, contenders: Indices, scores: NDArray) -> Indices:

@@ -15,8 +15,8 @@ from dalex_cli.selection.scores import blocks
 
 Singles = NDArray[np.float32]
 
-_MIN_FACTOR = 2.0**-60
-_MAX_FACTOR = 2.0**60
+MIN_FACTOR = 2.0**-60
+MAX_FACTOR = 2.0**60
 """Factors are clipped to these, so that no product overflows or turns subnormal, which is slow."""
 
 
@@ -30,16 +30,16 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     # Raising small factors adds at most the slack to a total. Lowering large ones leaves a total
     # that is no upper bound at all.
     with np.errstate(over="ignore"):
-        gaps = np.minimum(sums.gaps / unit, _MAX_FACTOR)
-    slack = 2 * cases * _MIN_FACTOR * (gaps + 1)
-    ceiling = np.where(gaps < _MAX_FACTOR, 0, np.inf)
+        gaps = np.minimum(sums.gaps / unit, MAX_FACTOR)
+    slack = 2 * cases * MIN_FACTOR * (gaps + 1)
+    ceiling = np.where(gaps < MAX_FACTOR, 0, np.inf)
     # Two totals, each with a rounding for every case and about 130 more from its exponents.
     margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
 
     winners = np.empty(events.count, dtype=np.intp)
     for block in blocks(events.count, max(groups, cases)):
         scores = events.scores(block, cases, np.float32)
-        totals = _weights(scores, events.pressure) @ excesses.T
+        totals = weights_of(scores, events.pressure) @ excesses.T
         close = _close_calls(totals, slack, ceiling, margin, winners[block])
         for event in np.flatnonzero(winners[block] < 0):
             own = scores[event].astype(np.float64)
@@ -53,14 +53,15 @@ def lowest_means(sums: Sums) -> Indices:
     return _refine(tuple(sums), np.arange(len(sums.rows)), np.zeros(len(sums.best)), 0.0)
 
 
-def _weights(scores: NDArray, pressure: float) -> Singles:
+def weights_of(scores: NDArray, pressure: float) -> Singles:
+    """(events, cases) weights from `MIN_FACTOR` to 1."""
     exponents = scores - scores.max(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
         if pressure > float(np.finfo(scores.dtype).max):  # as good as infinite, and 0 x inf is NaN
             exponents[exponents < 0] = -np.inf
         else:
             exponents *= pressure
-    np.maximum(exponents, math.log(_MIN_FACTOR), out=exponents)
+    np.maximum(exponents, math.log(MIN_FACTOR), out=exponents)
     weights = exponents.astype(np.float32, copy=False)
     return np.exp(weights, out=weights)
 
@@ -71,7 +72,7 @@ def _fill_factors(sums: tuple, unit: float, excesses: Singles) -> None:
     for group, row in enumerate(rows):
         for case in range(len(best)):
             excess = (errors[row, case] - best[case]) * roots[case] * roots[case] * per_unit
-            excesses[group, case] = lesser(greater(excess, _MIN_FACTOR), _MAX_FACTOR)
+            excesses[group, case] = lesser(greater(excess, MIN_FACTOR), MAX_FACTOR)
 
 
 @compiled()

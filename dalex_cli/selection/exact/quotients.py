@@ -34,6 +34,14 @@ def find_winners(events: Events, exact: ExactComparison) -> Indices:
         close, _ = _screen_by_products(exact, 0)(np.zeros((1, cases)))
         return exact.decide_unweighted(np.flatnonzero(close))
     quotients = tuple(Quotients.of(exact.population, exact.groups, events.pressure, exact.relaxed))
+    if not exact.relaxed:
+        errors, support, rows = (
+            exact.population.errors,
+            exact.population.support,
+            exact.groups.representatives,
+        )
+        if len(flawless := _flawless(errors, support, rows, errors.min())):
+            return exact.draw(flawless, events.count)
 
     def decide(contenders: Indices, ranking: Ranking, screen: bool) -> int:
         state = seed_from(events.rng)
@@ -57,6 +65,21 @@ def find_winners(events: Events, exact: ExactComparison) -> Indices:
             contenders, ranking = np.flatnonzero(close[event]), Ranking.of(scores[event])
             winners[block][event] = decide(contenders, ranking, bool(unscreened[event]))
     return winners
+
+
+@compiled()
+def _flawless(errors: NDArray, support: NDArray[np.bool_], rows: Indices, lowest: float) -> Indices:
+    """The groups that have the `lowest` of all errors wherever they are defined.
+
+    A quotient is a weighted mean, so these tie in every event and beat all others.
+    """
+    flawless = np.empty(len(rows), np.bool_)
+    for group, row in enumerate(rows):
+        flawed = False
+        for case in range(errors.shape[1]):
+            flawed |= support[row, case] & (errors[row, case] != lowest)
+        flawless[group] = not flawed
+    return np.flatnonzero(flawless)
 
 
 @compiled()

@@ -16,6 +16,7 @@ def method(request, monkeypatch):
     """Forces early stopping or the product; and with a support, the screen that is like it."""
     early = request.param == "heaviest-first"
     monkeypatch.setattr(choice, "_stopping_is_faster", lambda *_: early)
+    monkeypatch.setattr(choice, "_screening_pays", lambda *_: False)
     monkeypatch.setattr(quotients, "FEW_EVENTS", np.inf if early else 0)
 
 
@@ -48,6 +49,32 @@ def test_winners_are_those_of_arbitrary_precision(pressure, relaxed, partial):
         expected = dalex_winners(errors, scores, pressure, relaxed=relaxed, support=support)
         found = selector.decide(errors, scores, rng=0, support=support)
         assert all(map(set.__contains__, expected, found)), (errors, found, expected)
+
+
+@pytest.mark.parametrize("pressure", [1e-18, 0.5, 3, 200])
+def test_screening_for_a_few_events_keeps_the_exact_winner(pressure, monkeypatch):
+    monkeypatch.setattr(choice, "_screening_pays", lambda *_: True)
+    rng, selector = np.random.default_rng(int(pressure)), DALex(pressure=pressure)
+    close = rng.random(6) * (1 + 2.0**-22 * rng.normal(size=(7, 6)))  # within float32's rounding
+    for errors in (*hard_matrices(rng, cases=6), close):
+        scores = selector.draw_scores(8, 6, rng=rng)
+        scores[0] = scores[0].round()
+        expected = dalex_winners(errors, scores, pressure)
+        found = selector.decide(errors, scores, rng=0)
+        assert all(map(set.__contains__, expected, found)), (errors, found, expected)
+
+
+@pytest.mark.parametrize("pressure", [0.5, 20, np.inf])
+@pytest.mark.parametrize("events", [2, 3000])
+def test_rules_that_are_never_wrong_tie_without_being_compared(pressure, events, monkeypatch):
+    monkeypatch.delattr(quotients, "_decide")
+    support = np.array([[1, 0, 0], [1, 1, 0], [1, 1, 0], [1, 1, 1], [0, 0, 0]])
+    errors = np.array([[-1, -1, 0]] * 5, np.int8)
+    selector, rng = DALex(pressure=pressure), np.random.default_rng(0)
+    found = [
+        selector.select(errors, events, rng=rng, support=support) for _ in range(3000 // events)
+    ]
+    assert np.bincount(np.concatenate(found)) / 3000 == pytest.approx([1 / 3] * 3, abs=0.03)
 
 
 @pytest.mark.usefixtures("method")

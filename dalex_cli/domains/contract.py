@@ -131,6 +131,14 @@ class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
         content = checksum(entry.model_dump(mode="json"))
         return Problem(name=entry.name, data=cast(DataT, None), checksum=content, source="built in")
 
+    def selector_defaults_under(self, settings: SettingsT) -> Mapping[str, Mapping[str, Any]]:
+        """What takes the place of `selector_defaults` in runs with these settings."""
+        return self.selector_defaults
+
+    def notes(self, problem: Problem[DataT], settings: SettingsT) -> tuple[str, ...]:
+        """What the user should hear once before these run together."""
+        return problem.notes
+
     def check(self, problem: Problem[DataT], settings: SettingsT, selector: Selector) -> None:
         """Raise `InputError` if these cannot run together."""
 

@@ -5,11 +5,11 @@ import inspect
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, Self, get_type_hints
 
 import numpy as np
 
-from dalex_cli.domains.contract import Domain
+from dalex_cli.domains.contract import Domain, Settings
 from dalex_cli.errors import InputError, suggestion
 from dalex_cli.files.checksums import canonical
 from dalex_cli.runner.loading.first_options import FIRST_OPTIONS
@@ -53,6 +53,8 @@ class SelectorType:
     source: Any
     annotations: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any]
+    class_defaults: dict[str, Any] | None = None
+    """Before the domain's. An object has none: it means just what it says."""
     takes_any_option: bool = False
     later_defaults: dict[str, Any] = field(default_factory=dict)
     """The class's own defaults for the options that are not among `FIRST_OPTIONS`."""
@@ -61,6 +63,13 @@ class SelectorType:
     @property
     def summary(self) -> str:
         return (inspect.getdoc(self.source) or "").partition("\n")[0]
+
+    def under(self, domain: Domain, settings: Settings) -> Self:
+        """With the defaults that `domain` gives it in runs with `settings`."""
+        if self.class_defaults is None:
+            return self
+        given = domain.selector_defaults_under(settings).get(self.name, {})
+        return replace(self, defaults={**self.class_defaults, **given})
 
     def record(self, label: str, options: dict[str, Any]) -> PlannedSelector:
         """The selector with `options`, and with the defaults for all others."""
@@ -130,8 +139,9 @@ def selector_given(value: object, domain: Domain) -> SelectorType:
     for name, built_in in named_selectors(domain).items():
         if kind is built_in and kind.__module__.startswith("dalex_cli."):
             found = _of_class(name, kind, domain)
-            # An object means just what it says, so the domain's defaults do not apply.
-            return found if value is kind else replace(found, defaults=attributes)
+            return (
+                found if value is kind else replace(found, defaults=attributes, class_defaults=None)
+            )
     name, code = f"{kind.__module__}:{kind.__name__}", inspect_object(value)
     if value is kind:
         return _of_class(name, kind, domain, code)
@@ -153,6 +163,7 @@ def _of_class(name: str, kind: type, domain: Domain, code: UserCode | None = Non
         source=kind,
         annotations={one.name: hints.get(one.name) or _guess(one.default) for one in options},
         defaults=defaults | dict(domain.selector_defaults.get(name, {})),
+        class_defaults=defaults,
         takes_any_option=any(one.kind is one.VAR_KEYWORD for one in parameters),
         later_defaults={option: value for option, value in defaults.items() if option not in first},
         code=code,

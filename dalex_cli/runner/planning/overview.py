@@ -35,9 +35,15 @@ def describe_plan(plan: Plan, out: Path) -> Iterator[str]:
 
 
 def data_notes(plans: Sequence[Plan]) -> list[str]:
-    """What the user should hear, once, about how the data was read."""
-    problems = {id(run.problem): run.problem for plan in plans for run in plan.runs}
-    return list(dict.fromkeys(f"{p.name}: {note}" for p in problems.values() for note in p.notes))
+    """What the user should hear, once, about how the data was read and how it will be used."""
+    notes = (
+        f"{run.problem.name}: {note}"
+        for plan in plans
+        for run in plan.runs
+        if run.key.replicate == 0
+        for note in plan.domain.notes(run.problem, run.settings)
+    )
+    return list(dict.fromkeys(notes))
 
 
 def omissions(plans: Sequence[Plan]) -> list[str]:

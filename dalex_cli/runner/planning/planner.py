@@ -123,12 +123,12 @@ def _check(spec: Spec, request: ProblemRequest, problem: Problem) -> None:
 
 
 def _runs(spec: Spec, request: ProblemRequest, problem: Problem) -> Iterator[PlannedRun]:
-    observed = tuple(entry.record for entry in spec.observed)
     source = spec.domain_code.checksum if spec.domain_code else ""
-    shared = identity.problem_checksum(spec.domain.name + source, problem, observed)
     seeds = [identity.run_seed(spec.seed, problem.name, n) for n in range(request.replicates)]
     for variant in spec.variants:
         selector = variant.selector.record
+        observed = tuple(entry.record for entry in variant.observed)
+        shared = identity.problem_checksum(spec.domain.name + source, problem, observed)
         stem = identity.run_id_stem(problem.name, selector)
         suffix = identity.revision_suffix(spec.domain, (selector, *observed))
         for replicate, seed in enumerate(seeds):

@@ -14,16 +14,19 @@ def describe_spec(spec: Spec) -> dict[str, Any]:
         name: list({repr(one.swept[name]): one.swept[name] for one in spec.variants}.values())
         for name in spec.variants[0].swept
     }
+    versions = (entry for one in spec.variants for entry in (one.selector, *one.observed))
+    first = {id(entry) for entry in (*spec.selectors, *spec.observed)}
+    changing = {entry.record.label for entry in versions if id(entry) not in first}
     return {
         "name": spec.name,
         "domain": spec.domain_reference,
         "problems": [_problem(request) for request in spec.problems],
-        "selectors": [_selector(entry) for entry in spec.selectors],
+        "selectors": [_selector(entry, changing) for entry in spec.selectors],
         "replicates": spec.replicates,
         "seed": spec.seed,
         "settings": spec.settings,
         "sweep": sweep,
-        "fidelity": [_selector(entry) for entry in spec.observed],
+        "fidelity": [_selector(entry, changing) for entry in spec.observed],
         "time_limit": spec.time_limit,
     }
 
@@ -40,9 +43,11 @@ def _as_written(path: Path, folder: Path) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name
 
 
-def _selector(entry: SelectorEntry) -> dict[str, Any]:
+def _selector(entry: SelectorEntry, changing: set[str]) -> dict[str, Any]:
+    """Defaults are left out for the labels whose defaults are `changing` from run to run."""
     record = entry.record
-    described = {"name": record.name, "label": record.label, **record.options}
+    options = entry.written if record.label in changing else record.options
+    described = {"name": record.name, "label": record.label, **options}
     if entry.settings:
         described["settings"] = {name: given.value for name, given in entry.settings.items()}
     return described

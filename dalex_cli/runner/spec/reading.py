@@ -10,10 +10,10 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from dalex_cli.domains import domain_names, load_domain
-from dalex_cli.domains.contract import Domain
+from dalex_cli.domains.contract import Domain, Settings
 from dalex_cli.files.document import Embedded, Node, Place, from_python, match_name, read_document
 from dalex_cli.files.names import from_file_system
-from dalex_cli.files.values import fields_of, items_of, read, read_fields, validate
+from dalex_cli.files.values import Given, fields_of, items_of, read, read_fields, validate
 from dalex_cli.runner.loading.domains import domain_at, domain_given
 from dalex_cli.runner.loading.parcels import UserCode
 from dalex_cli.runner.spec.layers import (
@@ -27,7 +27,7 @@ from dalex_cli.runner.spec.layers import (
 )
 from dalex_cli.runner.spec.names import checked_folder_name
 from dalex_cli.runner.spec.problem_entries import ProblemRequest, read_problems
-from dalex_cli.runner.spec.selector_entries import SelectorEntry, read_selectors
+from dalex_cli.runner.spec.selector_entries import SelectorEntry, WithOwn, read_selectors
 from dalex_cli.runner.spec.variants import Variant, cross, read_sweep
 
 MAX_RUNS = 500_000
@@ -119,21 +119,26 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
     written = {key: keys[key] for key in _Numbers.model_fields if key in keys}
     numbers = validate(_Numbers, read_fields(written, _Numbers), file)
     problems = read_problems(keys["problems"], domain, numbers.replicates)
-    selectors = read_selectors(keys["selectors"], domain)
 
     model = domain.settings_type
     settings = read_fields(fields_of(keys.get("settings"), model.model_fields, "setting"), model)
     sweep = read_sweep(keys.get("sweep"), model)
+    first_point = {setting: values[0] for setting, values in sweep.items()}
+    settings_place = keys["settings"].place if "settings" in keys else file
+
+    def with_own(own: Mapping[str, Given]) -> Settings:
+        return validate(model, {**settings, **first_point, **own}, settings_place)
+
+    selectors = read_selectors(keys["selectors"], domain, with_own)
+    observed = _observed(keys, domain, with_own)
     runs = math.prod(
         [sum(problem.replicates for problem in problems), len(selectors), *map(len, sweep.values())]
     )
     if runs > MAX_RUNS:
         cause = keys.get("sweep") or keys.get("replicates") or keys["problems"]
         raise cause.place.error(f"{runs:,} runs are over the limit of {MAX_RUNS:,} in a spec")
-    settings_place = keys["settings"].place if "settings" in keys else file
-    variants = cross(selectors, sweep, settings, model, settings_place)
-    first_point = {setting: values[0] for setting, values in sweep.items()}
-    shared = validate(model, settings | first_point, settings_place)
+    variants = cross(selectors, observed, sweep, settings, domain, settings_place)
+    shared = with_own({})
     # Written out, a step count that a budget has lifted would limit the runs again.
     lifted = model.step_count not in shared.model_fields_set and any(
         one.settings.has_budget for one in variants
@@ -144,7 +149,7 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
         domain=domain,
         problems=problems,
         selectors=selectors,
-        observed=_observed(keys, domain),
+        observed=observed,
         settings=shared.model_dump(mode="json", exclude={model.step_count} if lifted else set()),
         variants=variants,
         replicates=numbers.replicates,
@@ -153,12 +158,12 @@ def _resolve(keys: Layer, domain: Domain, stem: str, file: Place) -> Spec:
     )
 
 
-def _observed(keys: Layer, domain: Domain) -> tuple[SelectorEntry, ...]:
+def _observed(keys: Layer, domain: Domain, with_own: WithOwn) -> tuple[SelectorEntry, ...]:
     if "fidelity" not in keys or not items_of(keys["fidelity"]):
         return ()
     if not domain.measures_fidelity:
         raise keys["fidelity"].place.error(f"the {domain.name} domain does not measure fidelity")
-    entries = read_selectors(keys["fidelity"], domain)
+    entries = read_selectors(keys["fidelity"], domain, with_own)
     for entry in entries:
         if entry.settings:
             raise entry.place.error("a selector that is only observed has no `settings`")

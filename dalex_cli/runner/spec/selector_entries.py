@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from dalex_cli.domains.contract import Domain
+from dalex_cli.domains.contract import Domain, Settings
 from dalex_cli.files.document import Embedded, Fields, Items, Node, Place, match_name
 from dalex_cli.files.names import find_name
 from dalex_cli.files.scalars import spelled
@@ -35,6 +35,9 @@ MAX_SELECTORS = 1_000
 
 _ENTRY_KEYS = ("name", "label", "settings")
 
+WithOwn = Callable[[Mapping[str, Given]], Settings]
+"""From a selector's own settings to all those of its first runs."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class SelectorEntry:
@@ -45,16 +48,29 @@ class SelectorEntry:
     settings: Mapping[str, Given]
     """What replaces the spec's settings in this selector's runs."""
     place: Place
+    kind: SelectorType
+    written: Mapping[str, Any]
+    """The options that the spec gives it."""
+
+    def under(self, domain: Domain, settings: Settings) -> Self:
+        """This selector in runs with `settings`, which may give it other defaults."""
+        kind = self.kind.under(domain, settings)
+        if kind.defaults == self.kind.defaults:
+            return self
+        record = kind.record(self.record.label, dict(self.written))
+        return replace(
+            self, kind=kind, record=record, selector=_build(kind, record, {}, self.place)
+        )
 
 
-def read_selectors(node: Node, domain: Domain) -> tuple[SelectorEntry, ...]:
+def read_selectors(node: Node, domain: Domain, with_own: WithOwn) -> tuple[SelectorEntry, ...]:
     """The selectors of a list, with one for each combination of list-valued options."""
     items = [entry_of(item) for item in items_of(node)]
     kinds = [_selector_type(item, domain) for item in items]
     entries: list[SelectorEntry] = []
     for item, kind in zip(items, kinds, strict=True):
         stem = _usual_label(item, kind, kinds)
-        entries += _expand(item, kind, stem, domain, room=MAX_SELECTORS - len(entries))
+        entries += _expand(item, kind, stem, domain, with_own, room=MAX_SELECTORS - len(entries))
     labels = [(entry.record.label, entry.place) for entry in entries]
     refuse_repeats(labels, "label", "give each selector a `label` of its own")
     return tuple(entries)
@@ -72,7 +88,7 @@ def _usual_label(entry: Fields, kind: SelectorType, kinds: list[SelectorType]) -
 
 
 def _expand(
-    entry: Fields, kind: SelectorType, stem: str, domain: Domain, room: int
+    entry: Fields, kind: SelectorType, stem: str, domain: Domain, with_own: WithOwn, room: int
 ) -> Iterator[SelectorEntry]:
     valid = [*kind.annotations, *_ENTRY_KEYS]
     if kind.takes_any_option:
@@ -90,13 +106,20 @@ def _expand(
 
     model = domain.settings_type
     settings = read_fields(fields_of(fields.get("settings"), model.model_fields, "setting"), model)
+    kind = kind.under(domain, with_own(settings))
     stem = read(fields["label"], str) if "label" in fields else stem
     for values in itertools.product(*grid.values()):
         chosen = dict(zip(grid, values, strict=True))
         label = _label(stem, kind.defaults | chosen, varied)
         record = kind.record(checked_label(label, fields.get("label", entry).place), chosen)
-        selector = _build(kind, record, options, entry.place)
-        yield SelectorEntry(record=record, selector=selector, settings=settings, place=entry.place)
+        yield SelectorEntry(
+            record=record,
+            selector=_build(kind, record, options, entry.place),
+            settings=settings,
+            place=entry.place,
+            kind=kind,
+            written=chosen,
+        )
 
 
 def _name_of(entry: Fields) -> Node:

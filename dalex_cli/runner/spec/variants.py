@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dalex_cli.domains.contract import Settings
+from dalex_cli.domains.contract import Domain, Settings
 from dalex_cli.files.checksums import canonical, checksum
 from dalex_cli.files.document import Items, Node, Place
 from dalex_cli.files.scalars import spelled
@@ -20,6 +20,7 @@ class Variant:
     """One selector at one point of the sweep."""
 
     selector: SelectorEntry
+    observed: tuple[SelectorEntry, ...]
     settings: Settings
     swept: dict[str, Any]
     checksum: str
@@ -47,9 +48,10 @@ def read_sweep(node: Node | None, model: type[Settings]) -> Sweep:
 
 def cross(
     selectors: Sequence[SelectorEntry],
+    observed: Sequence[SelectorEntry],
     sweep: Sweep,
     settings: Mapping[str, Given],
-    model: type[Settings],
+    domain: Domain,
     place: Place,
 ) -> tuple[Variant, ...]:
     """Every selector at every point of the sweep, provided that no two give the same runs."""
@@ -60,14 +62,21 @@ def cross(
     variants: dict[str, Variant] = {}
     for point, entry in itertools.product(itertools.product(*sweep.values()), selectors):
         given = {**settings, **dict(zip(sweep, point, strict=True)), **entry.settings}
-        resolved = validate(model, given, place)
+        resolved = validate(domain.settings_type, given, place)
+        selector = entry.under(domain, resolved)
         dumped = resolved.model_dump(mode="json", include=set(sweep))
         swept = {name: dumped[name] for name in sweep}
-        digest = checksum(entry.record.deciding(), canonical(resolved.deciding()))
+        digest = checksum(selector.record.deciding(), canonical(resolved.deciding()))
         if earlier := variants.get(digest):
             raise entry.place.error(
                 f"{entry.record.label!r} has the same options and settings as "
                 f"{earlier.selector.record.label!r}, so their runs would be identical; remove one"
             )
-        variants[digest] = Variant(selector=entry, settings=resolved, swept=swept, checksum=digest)
+        variants[digest] = Variant(
+            selector=selector,
+            observed=tuple(one.under(domain, resolved) for one in observed),
+            settings=resolved,
+            swept=swept,
+            checksum=digest,
+        )
     return tuple(variants.values())

@@ -11,6 +11,7 @@ import yaml
 from dalex_cli.errors import InputError, MissingDataError
 from dalex_cli.runner.planning.planner import plan_experiment, plan_experiments
 from dalex_cli.runner.planning.problems import data_directory
+from dalex_cli.selection import DALex
 from dalex_cli.store.records import Manifest
 
 GRID = """
@@ -52,6 +53,33 @@ def test_the_stored_spec_plans_the_same_runs(plan):
     original = plan(GRID).manifest
     stored = Manifest.model_validate_json(original.model_dump_json())
     assert plan(yaml.safe_dump(stored.spec, sort_keys=False), "again.yaml").manifest == original
+
+
+def test_selector_defaults_follow_each_runs_settings(plan, toy):
+    toy.selector_defaults_under = lambda settings: (
+        {"dalex": {"pressure": settings.population}} if settings.restart else toy.selector_defaults
+    )
+    planned = plan("""
+        selectors: [dalex, {name: dalex, label: own, relaxed: true, settings: {population: 7}}]
+        sweep: {restart: [false, true]}
+        fidelity: [dalex]
+    """)
+    found = [
+        [
+            (each.options["pressure"], each.options["relaxed"])
+            for each in (run.selector, *run.observed)
+        ]
+        for run in planned.runs
+    ]
+    assert found == [[(3, True)] * 2, [(3, True)] * 2, [(100, False)] * 2, [(7, True), (7, False)]]
+    stored = yaml.safe_dump(planned.manifest.spec, sort_keys=False)
+    assert plan(stored, "again.yaml").manifest.runs == planned.manifest.runs
+
+    labelled = plan("selectors: [{name: dalex, label: 'p{pressure}'}]\nsettings: {restart: true}")
+    assert labelled.runs[0].key.selector == "p100"
+    given = {"domain": "toy", "problems": ["one-max"], "settings": {"restart": True}}
+    runs = plan_experiment(given | {"selectors": [DALex(), {"name": DALex, "label": "class"}]}).runs
+    assert [run.selector.options["pressure"] for run in runs] == [20, 100]
 
 
 def test_the_manifest_holds_no_absolute_path(plan, tmp_path):

@@ -1,7 +1,8 @@
 """What the domains' scikit-learn estimators share."""
 
+import copy
 import inspect
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from sklearn.base import BaseEstimator
 
@@ -18,8 +19,11 @@ class SelectingEstimator(BaseEstimator):
     """
 
     selector: Selector | None
-    _default_selector: ClassVar[Selector | None] = None
-    """What `selector=None` stands for, if that has options to set."""
+
+    @property
+    def _default_selector(self) -> Selector | None:
+        """What `selector=None` stands for, if that has options to set."""
+        return None
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The parameters, and if `deep` the selector's options."""
@@ -32,7 +36,8 @@ class SelectingEstimator(BaseEstimator):
         nested = [name for name in params if name.startswith(_NESTED)]
         if nested and not hasattr(selector, "set_params"):
             changes = {name.removeprefix(_NESTED): params.pop(name) for name in nested}
-            selector = self._default_selector if selector is None else selector
+            if selector is None:  # which one that means may depend on the other parameters
+                selector = copy.copy(self).set_params(**params)._default_selector
             params["selector"] = _with_options(selector, changes)
         return super().set_params(**params)
 

@@ -13,6 +13,11 @@ from dalex_cli.selection.base import BuiltInSelector
 from tests.released.interface import ERRORS, ROWS, offered
 
 RELEASE = Path(__file__).with_name("af79ec5")
+CHANGED_DEFAULTS = {
+    # Both are now "auto", which gives these values on tables of up to 12 columns.
+    "domains.lcs.LCSClassifier has mutation_probability=0.04",
+    "domains.lcs.LCSClassifier has specify_probability=0.5",
+}
 
 # A newer scikit-learn warns of any pickle that an older one wrote.
 pytestmark = pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
@@ -25,7 +30,7 @@ def pickled():
 
 def test_every_name_flag_key_and_column_is_still_there(tmp_path):
     then = (RELEASE / "interface.txt").read_text().splitlines()
-    assert sorted(set(then) - set(offered(tmp_path))) == []
+    assert sorted(set(then) - set(offered(tmp_path))) == sorted(CHANGED_DEFAULTS)
 
 
 def test_a_selector_written_as_the_docs_advised_works():

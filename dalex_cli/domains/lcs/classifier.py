@@ -1,7 +1,8 @@
 """The classifier system as a scikit-learn estimator."""
 
+import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,29 +17,29 @@ from dalex_cli.domains.lcs.describing import describe_rules
 from dalex_cli.domains.lcs.learner import Learner
 from dalex_cli.domains.lcs.matching import STRENGTH
 from dalex_cli.domains.lcs.rules import UNDECIDED, elect
-from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_takes_support
+from dalex_cli.domains.lcs.selecting import check_takes_coding, default_options
 from dalex_cli.domains.lcs.settings import LearningSettings, check_size
 from dalex_cli.domains.search import Search
-from dalex_cli.selection import Selector, Tournament
+from dalex_cli.selection import DALex, Selector, Tournament
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The paper's DALex does better on noisy data, but overgeneralises where attributes interact.
-_DEFAULT_SELECTOR = Tournament(**PAPER_OPTIONS["tournament"])
+_MANY_UNDECIDED = 0.1
+_MIN_UNDECIDED = 5  # so that predicting a few rows says nothing of the rules
+_MAX_NET_PRESSURE = 5
 
 
 class LCSClassifier(ClassifierMixin, SelectingEstimator):
     """A supervised learning classifier system: a population of if-then rules that vote.
 
-    `selector` chooses parents, by default `Tournament(fraction=0.8)`.
+    `selector` chooses parents, by default `Tournament(fraction=0.8)`, or `DALex(pressure=2)` if
+    `coding` is "net".
     `categorical_features` lists the positions of columns that are discrete however many values
     they have. The other options are the settings of the `lcs` domain. NaN is a missing value.
 
     Fitting sets `classes_`, `class_prior_` and `n_rules_`.
     """
-
-    _default_selector = _DEFAULT_SELECTOR
 
     def __init__(
         self,
@@ -46,10 +47,13 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
         selector: Selector | None = None,
         iterations: int = 50_000,
         population: int = 1000,
-        specify_probability: float = 0.5,
+        coding: Literal["paper", "net"] = "paper",
+        mistake_cost: float = 8.0,
+        compaction: float | None = None,
+        specify_probability: float | Literal["auto"] = "auto",
         fitness_exponent: float = 5.0,
         crossover_probability: float = 0.8,
-        mutation_probability: float = 0.04,
+        mutation_probability: float | Literal["auto"] = "auto",
         breeding_interval: int = 25,
         offspring_fitness: float = 0.1,
         deletion_experience: int = 20,
@@ -65,6 +69,9 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
         self.selector = selector
         self.iterations = iterations
         self.population = population
+        self.coding = coding
+        self.mistake_cost = mistake_cost
+        self.compaction = compaction
         self.specify_probability = specify_probability
         self.fitness_exponent = fitness_exponent
         self.crossover_probability = crossover_probability
@@ -84,8 +91,9 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn rules from `X` (rows x attributes), whose rows are shuffled once."""
         settings = LearningSettings.of_estimator(self)
-        selector = _DEFAULT_SELECTOR if self.selector is None else self.selector
-        check_takes_support(selector)
+        selector = self._default_selector if self.selector is None else self.selector
+        check_takes_coding(selector, settings)
+        _warn_if_unsuited(selector, settings)
         features, target = validate_data(
             self, X, y, dtype=np.float64, ensure_all_finite="allow-nan"
         )
@@ -107,10 +115,11 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
             selection_rng=selection_rng,
         )
         learner.learn_until(settings.iterations)
-        self._rule_set = learner.rule_set()
+        self._rule_set = learner.final_rules()
         self.classes_ = classes
         self.class_prior_ = np.bincount(labels) / len(labels)
         self.n_rules_ = len(self._rule_set.rules)
+        _warn_if_undecided(elect(self._rule_set.votes(learner.cases)), "training rows")
         return self
 
     def predict(self, X: ArrayLike) -> NDArray:
@@ -126,6 +135,7 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
         )
         votes = self._rule_set.votes(encode_cases(features, self._rule_set.attributes))
         winners = elect(votes)
+        _warn_if_undecided(winners, "rows")
         decided = winners != UNDECIDED
         shares = np.where(decided[:, np.newaxis], votes[STRENGTH].T, self.class_prior_)
         shares /= shares.sum(axis=1, keepdims=True)
@@ -153,6 +163,13 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
         tags.input_tags.allow_nan = True
         return tags
 
+    @property
+    def _default_selector(self) -> Selector:
+        settings = LearningSettings.of_estimator(self)
+        # Under the paper's coding DALex overgeneralises wherever attributes interact.
+        kind = DALex if settings.coding == "net" else Tournament
+        return kind(**default_options(settings)[kind.name])
+
     def _seed(self) -> Any:
         if self.random_state is None:  # scikit-learn would hand over NumPy's global state
             return None
@@ -174,3 +191,25 @@ class LCSClassifier(ClassifierMixin, SelectingEstimator):
                 f"got {self.categorical_features!r}"
             )
         return set(columns.ravel().tolist())
+
+
+def _warn_if_unsuited(selector: Selector, settings: LearningSettings) -> None:
+    if not isinstance(selector, DALex):
+        return
+    if settings.coding == "paper" and selector.relaxed:
+        fault = "puts coverage above accuracy under the paper's coding"
+    elif settings.coding == "net" and (selector.relaxed or selector.pressure > _MAX_NET_PRESSURE):
+        fault = "all but ignores mistake_cost"
+    else:
+        return
+    warnings.warn(f"{selector!r} {fault}; try coding='net' with selector=None", stacklevel=3)
+
+
+def _warn_if_undecided(winners: NDArray[np.intp], what: str) -> None:
+    undecided = np.count_nonzero(winners == UNDECIDED)
+    if undecided >= _MIN_UNDECIDED and undecided > _MANY_UNDECIDED * len(winners):
+        warnings.warn(
+            f"the rules leave {undecided} of {len(winners)} {what} undecided, which get the "
+            "commonest class; lower specify_probability, or raise iterations or population",
+            stacklevel=3,
+        )

@@ -5,7 +5,12 @@ from pathlib import Path
 from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Seeds, Trial
 from dalex_cli.domains.lcs.problems import BUILT_IN, LCSEntry, load_problem, split_sizes
-from dalex_cli.domains.lcs.selecting import PAPER_OPTIONS, check_takes_support
+from dalex_cli.domains.lcs.selecting import (
+    PAPER_OPTIONS,
+    Options,
+    check_takes_coding,
+    default_options,
+)
 from dalex_cli.domains.lcs.settings import LCSSettings, check_size
 from dalex_cli.errors import InputError
 from dalex_cli.selection import Selector
@@ -20,10 +25,16 @@ problems:
 selectors: [dalex, batch-lexicase, lexicase, tournament]
 replicates: 3
 settings:
-  iterations: 10000   # the paper's: 50000
+  coding: net                 # suits most data; the paper's is `paper`
+  specify_probability: auto   # these two follow the table's width
+  mutation_probability: auto
+  iterations: 10000           # the paper's: 50000
   population: 1000
-  split: full         # train on 70% and test on 30%; partial is 40% and 20%
+  split: full                 # train on 70% and test on 30%; partial is 40% and 20%
+  # compaction: 0.1           # keep at most a tenth of the final rules
 """
+
+_MAX_SPECIFIED = 15  # a rule that tests more attributes seldom matches a second row
 
 _TEST_ACCURACY = Metric(name="test_accuracy", label="Test accuracy", better="higher")
 _TRAIN_ACCURACY = Metric(name="train_accuracy", label="Training accuracy", better="higher")
@@ -52,6 +63,25 @@ class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):
     def load(self, entry: LCSEntry, data_dir: Path, *, fetch: bool) -> Problem[Dataset]:
         return load_problem(entry, data_dir, fetch=fetch)
 
+    def selector_defaults_under(self, settings: LCSSettings) -> Options:
+        return default_options(settings)
+
+    def notes(self, problem: Problem[Dataset], settings: LCSSettings) -> tuple[str, ...]:
+        notes, width = list(problem.notes), problem.data.features.shape[1]
+        if settings.coding == "paper" and problem.name not in ("led24", "led24-generated"):
+            notes.append(
+                "the paper's coding has DALex put coverage above accuracy; try `coding: net`"
+            )
+        if settings.coding == "paper" and "mistake_cost" in settings.deciding():
+            notes.append("`mistake_cost` has no effect without `coding: net`")
+        chance = settings.specify_probability
+        if chance != "auto" and chance * width > _MAX_SPECIFIED:
+            notes.append(
+                f"a new rule tests about {chance * width:.0f} attributes, so many rows may be "
+                "undecided; set `specify_probability` and `mutation_probability` to `auto`"
+            )
+        return tuple(notes)
+
     def check(self, problem: Problem[Dataset], settings: LCSSettings, selector: Selector) -> None:
         rows, attributes = problem.data.features.shape
         train, test = split_sizes(rows, settings.split)
@@ -61,14 +91,15 @@ class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):
                 f"which would train on {train} and test on {test}"
             )
         check_size(settings, rows=train, attributes=attributes, classes=len(problem.data.classes))
-        check_takes_support(selector)
+        check_takes_coding(selector, settings)
 
     def warm_up(self, settings: LCSSettings) -> None:
         from dalex_cli.selection.registry import selector_classes
 
         problem = self.load(LCSEntry(name="multiplexer-6"), Path(), fetch=False)
-        brief = LCSSettings(iterations=200, population=50)
-        for name, options in PAPER_OPTIONS.items():
+        compiled_for = settings.model_dump(include={"coding", "mistake_cost", "compaction"})
+        brief = LCSSettings(iterations=200, population=50, **compiled_for)
+        for name, options in default_options(brief).items():
             selector = selector_classes()[name](**options)
             self.run(
                 Trial(problem=problem, settings=brief, selector=selector, seeds=Seeds.derive(0))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dalex_cli.data.tables.datasets import Dataset
-from dalex_cli.domains.contract import Outcome, Trial
+from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.lcs.cases import encode_cases
 from dalex_cli.domains.lcs.describing import describe_rules
 from dalex_cli.domains.lcs.learner import Learner
@@ -32,23 +32,22 @@ def run_trial(trial: Trial[LCSSettings, Dataset]) -> Outcome:
     )
     test_cases = encode_cases(data.features[test], learner.attributes)
 
-    while True:
-        learner.learn_until(learner.iteration + settings.evaluation_interval)
-        rule_set = learner.rule_set()
+    def measure(rule_set: RuleSet) -> Row:
         on_train, on_test = elect(rule_set.votes(learner.cases)), elect(rule_set.votes(test_cases))
-        row = search.record(
-            {
-                "iteration": learner.iteration,
-                "test_accuracy": float(np.mean(on_test == data.target[test])),
-                "train_accuracy": float(np.mean(on_train == data.target[train])),
-                "rules": len(rule_set.rules),
-                "test_decided": float(np.mean(on_test != UNDECIDED)),
-                "specified": rule_set.mean_specified(),
-            }
-        )
-        if learner.finished:
-            break
-    metrics = {name: row[name] for name in ("test_accuracy", "train_accuracy", "rules")}
+        return {
+            "test_accuracy": float(np.mean(on_test == data.target[test])),
+            "train_accuracy": float(np.mean(on_train == data.target[train])),
+            "rules": len(rule_set.rules),
+            "test_decided": float(np.mean(on_test != UNDECIDED)),
+            "specified": rule_set.mean_specified(),
+        }
+
+    while not learner.finished:
+        learner.learn_until(learner.iteration + settings.evaluation_interval)
+        search.record({"iteration": learner.iteration, **measure(learner.rule_set())})
+    rule_set = learner.final_rules()
+    final = measure(rule_set)
+    metrics = {name: final[name] for name in ("test_accuracy", "train_accuracy", "rules")}
     return search.outcome(metrics, {"rules.csv": _rules_csv(rule_set, data)})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.domains.lcs.cases import encode_cases, find_attributes
+from dalex_cli.domains.lcs.compaction import compact
 from dalex_cli.domains.lcs.loop import ALLOWANCE, ITERATIONS, State, evolve
 from dalex_cli.domains.lcs.population import LIVE, Parameters, empty_population
 from dalex_cli.domains.lcs.rules import RuleSet
@@ -36,7 +37,8 @@ class Learner:
         rng: np.random.Generator,
         selection_rng: np.random.Generator,
     ):
-        self._search = search
+        settings = settings.for_width(features.shape[1])
+        self._search, self._features, self._compaction = search, features, settings.compaction
         self.attributes = find_attributes(
             features, discrete_limit=settings.discrete_limit, categorical=categorical
         )
@@ -52,7 +54,7 @@ class Learner:
             counters=np.zeros(2, dtype=np.int64),
         )
         self._rng = rng
-        self._chooser = ParentChooser(search, self._state.labels, selection_rng)
+        self._chooser = ParentChooser(search, self._state.labels, settings, selection_rng)
 
     @property
     def iteration(self) -> int:
@@ -85,6 +87,12 @@ class Learner:
             attributes=self.attributes,
             classes=self._state.classes,
         )
+
+    def final_rules(self) -> RuleSet:
+        """The rules to keep: compacted, if the settings ask for that."""
+        if self._compaction is None:
+            return self.rule_set()
+        return compact(self.rule_set(), self._features, self._compaction, self._rng)
 
     def _evolve(self, stop: int) -> None:
         niche, population, counters = (

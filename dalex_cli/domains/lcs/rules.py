@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.lcs.cases import Attribute, Cases
-from dalex_cli.domains.lcs.matching import LOW, STRENGTH, add_votes
+from dalex_cli.domains.lcs.cases import Attribute, Cases, unpack
+from dalex_cli.domains.lcs.matching import LOW, STRENGTH, add_votes, match
 
 UNDECIDED = -1
 
@@ -26,6 +26,13 @@ class RuleSet:
         votes = np.zeros((3, self.classes, cases.columns.shape[1]))
         add_votes(self.rules, self.conditions, cases, np.empty_like(cases.value_bits[0]), votes)
         return votes
+
+    def matches(self, cases: Cases) -> NDArray[np.bool_]:
+        """Rules x rows."""
+        bits = np.empty((len(self.rules), cases.value_bits.shape[1]), dtype=np.uint8)
+        for condition, matched in zip(self.conditions, bits, strict=True):
+            match(condition, cases, matched)
+        return unpack(bits, cases.columns.shape[1])
 
     def mean_specified(self) -> float | None:
         """How many attributes a rule tests, as a mean over copies."""

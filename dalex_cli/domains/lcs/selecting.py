@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.domains.lcs.cases import unpack
+from dalex_cli.domains.lcs.settings import LearningSettings
 from dalex_cli.domains.search import Search
 from dalex_cli.errors import InputError
 from dalex_cli.selection import BatchLexicase, Lexicase, Roulette, Selector, Tournament
@@ -16,9 +17,11 @@ from dalex_cli.selection.contract import check_selector, takes_context
 if TYPE_CHECKING:  # checking a spec must not load numba
     from dalex_cli.domains.lcs.population import RuleStore
 
-# A right answer scores -1, and a wrong or absent one 0. With 0 for right and 1 for wrong, a rule
-# would do best under DALex by matching nothing.
-PAPER_OPTIONS: Mapping[str, Mapping[str, Any]] = {
+Options = Mapping[str, Mapping[str, Any]]
+
+# In the paper's coding a right answer scores -1, and a wrong or absent one 0. With 0 for right and
+# 1 for wrong, a rule would do best under DALex by matching nothing.
+PAPER_OPTIONS: Options = {
     "dalex": {"pressure": 20.0, "relaxed": True},
     "textbook-dalex": {"pressure": 20.0, "relaxed": True},
     "lexicase": {"threshold": 0.0},
@@ -27,29 +30,57 @@ PAPER_OPTIONS: Mapping[str, Mapping[str, Any]] = {
 }
 
 
-def check_takes_support(selector: Selector) -> None:
-    """Refuse a selector that cannot be told which rows a rule matches."""
+def default_options(settings: LearningSettings) -> Options:
+    """Each selector's options for the coding that `settings` name."""
+    if settings.coding == "paper":
+        return PAPER_OPTIONS
+    # Standardising would cancel the cost of a mistake, and so would a pressure at which one row
+    # decides. The thresholds ask what the paper's do: no mistake, and few in a batch.
+    dalex = {"pressure": 2.0, "relaxed": False}
+    return {
+        **PAPER_OPTIONS,
+        "dalex": dalex,
+        "textbook-dalex": dalex,
+        "lexicase": {"threshold": settings.mistake_cost},
+        "batch-lexicase": {**PAPER_OPTIONS["batch-lexicase"], "threshold": 0.0},
+    }
+
+
+def check_takes_coding(selector: Selector, settings: LearningSettings) -> None:
+    """Refuse a selector that cannot be told which rows a rule matches, if the coding does that."""
     check_selector(selector)
+    if settings.coding == "net":
+        return
     try:
         context = {"context": None} if takes_context(selector) else {}
         inspect.signature(selector.select).bind([[0]], 2, rng=None, support=None, **context)
     except TypeError as error:
         raise InputError(
             f"a classifier system calls {type(selector).__name__}.select(errors, n, rng=..., "
-            f"support=...), which fails: {error}"
+            f"support=...), which fails: {error}. The coding 'net' needs no support."
         ) from None
 
 
 class ParentChooser:
     """Chooses pairs of parents from correct sets."""
 
-    def __init__(self, search: Search, labels: NDArray[np.int64], rng: np.random.Generator):
+    def __init__(
+        self,
+        search: Search,
+        labels: NDArray[np.int64],
+        settings: LearningSettings,
+        rng: np.random.Generator,
+    ):
         self._search, selector = search, search.selector
         self._labels = labels
         self._rng = rng
         self._by_fitness = isinstance(selector, Tournament | Roulette)
         self._seen_rows_only = isinstance(selector, Lexicase | BatchLexicase)
-        self._errors_by_label: dict[int, NDArray[np.int8]] = {}
+        self._gives_support = settings.coding == "paper"
+        cost = 0.0 if settings.coding == "paper" else settings.mistake_cost
+        # Selectors read bytes several times as fast as floats.
+        self._right_and_wrong = np.array([-1, cost], np.int8 if cost in range(128) else np.float64)
+        self._errors_by_label: dict[int, NDArray] = {}
 
     def choose(self, correct_set: NDArray[np.int64], population: "RuleStore") -> NDArray[np.intp]:
         """Two positions in `correct_set`, which holds slots of `population`."""
@@ -62,8 +93,9 @@ class ParentChooser:
             rows = len(self._labels)
             if self._seen_rows_only:
                 rows = min(max(iteration, 1), rows)
-            support = unpack(population.matches.take(correct_set, axis=0), rows)
-            errors = support.view(np.int8) * self._errors_if_matched(iteration)[:rows]
+            matched = unpack(population.matches.take(correct_set, axis=0), rows)
+            errors = matched.view(np.int8) * self._errors_if_matched(iteration)[:rows]
+            support = matched if self._gives_support else None
             self._search.spend(errors.size)
 
         def sizes() -> list[int]:
@@ -73,8 +105,8 @@ class ParentChooser:
 
         return self._search.choose(errors, 2, support=support, sizes=sizes, rng=self._rng)
 
-    def _errors_if_matched(self, iteration: int) -> NDArray[np.int8]:
+    def _errors_if_matched(self, iteration: int) -> NDArray:
         label = self._labels.item(iteration % len(self._labels))
         if label not in self._errors_by_label:
-            self._errors_by_label[label] = -(self._labels == label).astype(np.int8)
+            self._errors_by_label[label] = np.where(self._labels == label, *self._right_and_wrong)
         return self._errors_by_label[label]

@@ -1,14 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.datasets import load_iris
+from sklearn.datasets import load_digits, load_iris
 from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from dalex_cli.domains import Settings
 from dalex_cli.domains.lcs import LCSClassifier
 from dalex_cli.domains.lcs.settings import LearningSettings
-from dalex_cli.selection import Roulette, Tournament
+from dalex_cli.selection import DALex, Roulette, Tournament
 
 X, y = load_iris(return_X_y=True)
 
@@ -19,10 +19,62 @@ def test_scikit_learn_conventions(estimator, check):
 
 
 def test_defaults_are_the_domains():
+    settings = LearningSettings(specify_probability="auto", mutation_probability="auto")
     assert (
-        LearningSettings().model_dump(exclude=set(Settings.model_fields)).items()
+        settings.model_dump(exclude=set(Settings.model_fields)).items()
         <= LCSClassifier().get_params().items()
     )
+
+
+@pytest.mark.parametrize(("width", "specify", "mutate"), [(12, 0.5, 0.04), (48, 0.125, 0.01)])
+def test_auto_is_the_papers_value_up_to_twelve_columns_and_then_falls(width, specify, mutate):
+    rows = np.random.default_rng(0).integers(2, size=(20, width))
+    chosen, given = (
+        LCSClassifier(iterations=300, random_state=0, **options).fit(rows, rows[:, 0])
+        for options in ({}, {"specify_probability": specify, "mutation_probability": mutate})
+    )
+    pd.testing.assert_frame_equal(chosen.describe_rules(), given.describe_rules())
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_defaults_learn_digits_without_a_warning():
+    train, test, known, unknown = train_test_split(*load_digits(return_X_y=True), random_state=0)
+    assert LCSClassifier(random_state=0).fit(train, known).score(test, unknown) > 0.85
+
+
+def test_many_undecided_rows_are_warned_of_in_fitting_and_predicting():
+    rows = np.random.default_rng(0).integers(2, size=(100, 40))
+    model = LCSClassifier(iterations=10, specify_probability=1, random_state=0)
+    with pytest.warns(UserWarning, match="40 of 50 training rows undecided.*specify_probability"):
+        model.fit(rows[:50], rows[:50, 0])
+    with pytest.warns(UserWarning, match="50 of 50 rows undecided"):
+        model.predict(rows[50:])
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_net_coding_brings_its_own_dalex():
+    bare, given = (
+        LCSClassifier(iterations=1000, coding="net", selector=selector, random_state=0).fit(X, y)
+        for selector in (None, DALex(pressure=2))
+    )
+    pd.testing.assert_frame_equal(bare.describe_rules(), given.describe_rules())
+    assert bare.score(X, y) > 0.9
+    assert LCSClassifier().set_params(selector__pressure=1, coding="net").selector == DALex(
+        pressure=1
+    )
+
+
+@pytest.mark.parametrize(
+    ("coding", "selector", "message"),
+    [
+        ("paper", DALex(relaxed=True), "coverage above accuracy"),
+        ("net", DALex(), "ignores mistake_cost"),
+        ("net", DALex(pressure=2, relaxed=True), "ignores mistake_cost"),
+    ],
+)
+def test_a_dalex_that_does_not_suit_the_coding_is_warned_of(coding, selector, message):
+    with pytest.warns(UserWarning, match=message):
+        LCSClassifier(iterations=1, coding=coding, selector=selector).fit([[0], [1]], [0, 1])
 
 
 def test_learns_iris_with_gaps_and_text_labels():
@@ -84,6 +136,11 @@ def test_only_the_seed_decides():
         ({"population": 0}, "population: .* got 0"),
         ({"mutation_probability": float("nan")}, "mutation_probability"),
         ({"specify_probability": 0}, "specify_probability"),
+        ({"specify_probability": "wide"}, "specify_probability: .* got 'wide'"),
+        ({"coding": "gross"}, "coding: should be 'paper' or 'net'"),
+        ({"mistake_cost": 0}, "mistake_cost: should be greater than 0"),
+        ({"compaction": True}, "compaction: should be less than 1"),
+        ({"compaction": 0.1, "population": 10**5}, "compaction compares is 100,000 x 2,000"),
         ({"selector": "dalex"}, "select method, .* got 'dalex'"),
         ({"selector": Tournament}, "select method"),
         ({"categorical_features": [4]}, "positions from 0 to 3"),

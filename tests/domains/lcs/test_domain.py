@@ -13,6 +13,8 @@ from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.problems import LCSEntry, split_rows
 from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.errors import InputError, MissingDataError
+from dalex_cli.runner.planning.overview import data_notes
+from dalex_cli.runner.planning.planner import plan_experiment
 from dalex_cli.selection import DALex
 from dalex_cli.selection.registry import selector_classes
 from tests.histories import untimed
@@ -24,8 +26,9 @@ def load(name, data_dir=Path("absent"), **options):
     return DOMAIN.load(LCSEntry(name=name, **options), data_dir, fetch=False)
 
 
-def default(name):
-    return selector_classes()[name](**DOMAIN.selector_defaults.get(name, {}))
+def default(name, coding="paper"):
+    options = DOMAIN.selector_defaults_under(LCSSettings(coding=coding))
+    return selector_classes()[name](**options.get(name, {}))
 
 
 def run(problem, selector, **settings):
@@ -52,10 +55,18 @@ def test_real_led24_gives_the_references_figures(real_data):
 
 
 @pytest.mark.parametrize(
-    "selector", [default("tournament"), default("batch-lexicase"), DALex(relaxed=False)], ids=repr
+    ("selector", "coding"),
+    [
+        (default("tournament"), "paper"),
+        (default("batch-lexicase"), "paper"),
+        (DALex(relaxed=False), "paper"),
+        (default("dalex", "net"), "net"),
+    ],
+    ids=repr,
 )
-def test_the_11_multiplexer_is_learnt(selector):
-    outcome = run(load("multiplexer-11"), selector, iterations=12_000, evaluation_interval=12_000)
+def test_the_11_multiplexer_is_learnt(selector, coding):
+    length = {"iterations": 12_000, "evaluation_interval": 12_000}
+    outcome = run(load("multiplexer-11"), selector, coding=coding, **length)
     assert outcome.metrics["test_accuracy"] > 0.99
 
 
@@ -65,10 +76,11 @@ def test_the_papers_dalex_overgeneralises_on_the_11_multiplexer():
     assert last["test_accuracy"] < 0.8
 
 
+@pytest.mark.parametrize("coding", ["paper", "net"])
 @pytest.mark.parametrize("name", sorted(selector_classes()))
-def test_every_selector_learns_and_repeats(name):
-    brisk = {"iterations": 600, "breeding_interval": 5}
-    first, second = (run(load("multiplexer-6"), default(name), **brisk) for _ in range(2))
+def test_every_selector_learns_and_repeats(name, coding):
+    brisk = {"iterations": 600, "breeding_interval": 5, "coding": coding}
+    first, second = (run(load("multiplexer-6"), default(name, coding), **brisk) for _ in range(2))
     assert first.metrics["train_accuracy"] > 0.65
     assert first.selection_seconds > 0
     assert (untimed(first.history), first.artifacts) == (untimed(second.history), second.artifacts)
@@ -100,7 +112,8 @@ def passes(test, cell):
     return low < float(cell) < high
 
 
-def test_the_saved_rules_alone_give_the_reported_accuracy(tmp_path):
+@pytest.mark.parametrize("compaction", [None, 0.1])
+def test_the_saved_rules_alone_give_the_reported_accuracy(compaction, tmp_path):
     rng = np.random.default_rng(0)
     names = ["Colour", "weight, kg", "legs"]
     rows = []
@@ -113,11 +126,14 @@ def test_the_saved_rules_alone_give_the_reported_accuracy(tmp_path):
         csv.writer(file).writerows([[*names, "Kind"], *rows])
 
     problem = load("pets", file=tmp_path / "pets.csv", target="kind")
-    outcome = run(problem, default("dalex"), iterations=3000, population=150)
+    outcome = run(problem, default("dalex"), iterations=3000, population=150, compaction=compaction)
 
     rules = list(csv.DictReader(io.StringIO(outcome.artifacts["rules.csv"].decode())))
     assert len(rules) == outcome.metrics["rules"]
-    assert sum(int(rule["numerosity"]) for rule in rules) == 150
+    if compaction:
+        assert len(rules) <= outcome.history[-1]["rules"] / 10
+    else:
+        assert sum(int(rule["numerosity"]) for rule in rules) == 150
     right = []
     for *cells, kind in (rows[index] for index in split_rows(300, "full", SEEDS.data)[0]):
         votes = Counter()
@@ -146,13 +162,31 @@ def test_a_wrong_index_from_a_users_selector_is_refused():
         run(load("multiplexer-6"), OffByOne())
 
 
-def test_a_selector_without_support_is_refused_before_the_run():
+def test_a_selector_without_support_is_refused_unless_the_coding_is_net():
     class Plain:
         def select(self, errors, n, rng):
             return [0] * n
 
     with pytest.raises(InputError, match=r"Plain\.select.*'support'"):
         DOMAIN.check(load("multiplexer-6"), LCSSettings(), Plain())
+    assert run(load("multiplexer-6"), Plain(), coding="net", iterations=300).selection_seconds > 0
+
+
+@pytest.mark.parametrize(
+    ("problem", "settings", "expected"),
+    [
+        ("led24-generated", {}, []),
+        ("multiplexer-6", {}, ["try `coding: net`"]),
+        ("multiplexer-6", {"coding": "net", "mistake_cost": 2}, []),
+        ("led24-generated", {"mistake_cost": 2}, ["`mistake_cost` has no effect"]),
+        ("multiplexer-37", {"coding": "net"}, ["tests about 18 attributes"]),
+        ("multiplexer-37", {"coding": "net", "specify_probability": "auto"}, []),
+    ],
+)
+def test_settings_that_do_not_suit_the_data_get_one_note(problem, settings, expected):
+    spec = {"problems": [problem], "selectors": ["dalex", "tournament"], "settings": settings}
+    _shape, *notes = data_notes([plan_experiment({"domain": "lcs", **spec})])
+    assert all(words in note for words, note in zip(expected, notes, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -5,26 +5,28 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from dalex_cli.domains import Search, Settings
+from dalex_cli.domains import Search
 from dalex_cli.domains.lcs.cases import pack
 from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.selecting import ParentChooser
+from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.selection.registry import selector_classes
 
 RIGHT, WRONG, UNMATCHED = "+", "x", "."
 
 
-def shares(name, behaviours, *, fitness=None, passes=1, pairs=1500):
+def shares(name, behaviours, *, fitness=None, passes=1, pairs=1500, **settings):
     """How often each rule is chosen. All predict class 0, and so are right on its rows alone."""
     table = np.array([list(behaviour) for behaviour in behaviours])
     labels = (table == WRONG).any(axis=0).astype(np.int64)
     assert not (table[:, labels == 1] == RIGHT).any()
     iteration = round(passes * len(labels))
     assert labels[iteration % len(labels)] == 0
-    selector = selector_classes()[name](**DOMAIN.selector_defaults.get(name, {}))
-    search = Search(selector, Settings(), steps=None)
+    settings = LCSSettings(**settings)
+    selector = selector_classes()[name](**DOMAIN.selector_defaults_under(settings).get(name, {}))
+    search = Search(selector, settings, steps=None)
     search.advance_to(iteration)
-    chooser = ParentChooser(search, labels, np.random.default_rng(0))
+    chooser = ParentChooser(search, labels, settings, np.random.default_rng(0))
     rules = SimpleNamespace(
         rules={"fitness": np.array(fitness)},
         matches=pack(table != UNMATCHED),
@@ -57,9 +59,29 @@ def test_dalex_follows_the_formula_on_standardised_correctness():
     assert shares("dalex", rules) == about(*expected)
 
 
-def test_lexicase_falls_back_on_the_whole_correct_set():
+@pytest.mark.parametrize("cost", [0.5, 8, 200])
+def test_net_dalex_weighs_right_answers_against_the_cost_of_mistakes(cost):
+    rules = ["+.....+.", "++x.....", "++x.....", "+.x+x++.", "++.+.++x"]
+    worth = np.array(
+        [[{RIGHT: 1, WRONG: -cost, UNMATCHED: 0}[at] for at in rule] for rule in rules]
+    )
+    values = np.exp(2 * np.random.default_rng(1).normal(size=(20_000, 8))) @ worth.T
+    winners = np.isclose(values, values.max(axis=1, keepdims=True), rtol=1e-12)
+    expected = (winners / winners.sum(axis=1, keepdims=True)).mean(axis=0)
+    assert shares("dalex", rules, coding="net", mistake_cost=cost) == about(*expected)
+
+
+def test_net_batch_lexicase_passes_rules_that_gain_more_than_their_mistakes_cost():
+    rules = [("+" * right).ljust(97, ".") + "xxx" for right in (12, 13, 3)]
+    found = shares("batch-lexicase", rules, pairs=20, coding="net", mistake_cost=4)
+    assert found.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize("settings", [{}, {"coding": "net", "mistake_cost": 0.25}])
+def test_lexicase_falls_back_on_the_whole_correct_set(settings):
     # All make one mistake, so the third rule comes back even when its other one has removed it.
-    assert shares("lexicase", ["+x.", "+x.", "+xx"]) == about(1 / 3, 1 / 3, 1 / 3)
+    assert shares("lexicase", ["+x.", "+x.", "+xx"], **settings) == about(1 / 3, 1 / 3, 1 / 3)
+    assert shares("lexicase", ["+..", "++x"], pairs=20, **settings).tolist() == [1, 0]
 
 
 @pytest.mark.parametrize("name", ["lexicase", "batch-lexicase"])

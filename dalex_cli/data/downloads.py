@@ -220,6 +220,8 @@ def _size(file: Path) -> int:
 @contextmanager
 def _progress(label: str) -> Iterator[Report]:
     """A bar on a terminal. In a log, or behind a sweep that has the terminal, plain lines."""
+    from rich import filesize
+
     if not sys.stderr.isatty() or threading.current_thread() is not threading.main_thread():
         due = 0.0
 
@@ -227,8 +229,8 @@ def _progress(label: str) -> Iterator[Report]:
             nonlocal due
             if (now := time.monotonic()) >= due:
                 due = now + SECONDS_BETWEEN_LINES
-                of = f" of {total / 1e6:.1f}" if total else ""
-                _say(f"Downloading {label}: {done / 1e6:.1f}{of} MB")
+                of = f" of {filesize.decimal(total)}" if total else ""
+                _say(f"Downloading {label}: {filesize.decimal(done)}{of}")
 
         yield print_line
         return

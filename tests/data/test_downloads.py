@@ -58,7 +58,7 @@ def test_progress_goes_to_standard_error(fetch, destination, capsys, monkeypatch
     printed = capsys.readouterr()
     assert printed.out == ""
     assert "Downloading data.bin" in printed.err
-    assert ("1.0/1.0 MB" if is_terminal else "1.0 of 1.0 MB") in printed.err
+    assert ("1.0/1.0 MB" if is_terminal else "1.0 MB of 1.0 MB") in printed.err
 
 
 def test_a_host_that_keeps_hanging_up_is_asked_only_for_the_rest(server, fetch):

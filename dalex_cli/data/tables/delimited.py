@@ -119,7 +119,8 @@ class DelimitedText(Grid):
             if is_blank or not is_full or is_quoted or self.separator == " ":
                 return None
         firsts = map(str, set(columns[0])) if columns[0].dtype == object else ()
-        return None if any(COMMENT.match(c) or c != c.strip(PADDING) for c in firsts) else columns
+        is_odd = any(COMMENT.match(c) or "---" in c or c != c.strip(PADDING) for c in firsts)
+        return None if is_odd else columns
 
     def _rows(self, size: int) -> list[Row]:
         """The rows, other than blank ones, that start in the next `size` bytes."""
@@ -128,12 +129,16 @@ class DelimitedText(Grid):
         rows: list[Row] = []
         end = self._file.tell() + size
         while (self._file.tell() < end or not rows) and (line := next(lines, "")):
+            next_line = self._file.tell()
             try:
                 row = next(reader := split(chain([line], lines), strict=True))
             except csv.Error:  # stray quotes are forgiven if they cannot have swallowed a row
                 row = None
                 with suppress(csv.Error):
-                    row = next(reader := split(iter([line, "\n"])))
+                    self._file.seek(next_line)
+                    is_remark = self._trim and COMMENT.match(line)
+                    plain = line.replace(self._quote, "") if is_remark else line
+                    row = next(reader := split(iter([plain, "\n"])))
                 if row is None or reader.line_num > 1:
                     raise InputError(
                         f"{self._path}, line {self._line}: a quote ({self._quote}) is opened and "
@@ -180,9 +185,11 @@ def _find_separator(text: str, quote: str) -> str:
         return max(Counter(width for width in widths if width > 1).values()) if is_in_data else 0
 
     best = max(_SEPARATORS, key=lambda mark: agreeing(mark) * (0.5 if mark == " " else 1))
-    last, lead = rows["\t"][2:][-5:], agreeing(" ") - agreeing("\t")
+    last, lead = rows[best][2:][-5:], agreeing(" ") - agreeing(best)
     is_ragged = lead > 0 and len(set(map(len, last))) > 1
     hides_numbers = lead >= 0 and last and all(any(map(_holds_numbers, row)) for row in last)
+    if best == "," and hides_numbers and len(rows[best][0]) == 1:  # these are decimal commas
+        return " "
     return " " if best == "\t" and (is_ragged or hides_numbers) else best
 
 

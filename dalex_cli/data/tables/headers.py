@@ -13,6 +13,7 @@ from dalex_cli.data.tables.numerals import is_number, parse_number
 from dalex_cli.errors import InputError
 
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
+_RULE = re.compile(r"\s*:?-{3,}:?\s*")
 
 
 def split_header(
@@ -64,6 +65,17 @@ def fits(row: list[str], width: int) -> bool:
     return len(row) >= width and not "".join(row[width:]).strip(PADDING)
 
 
+def is_comment(row: list[str], width: int, separator: str | None, starts_with_number: bool) -> bool:
+    """Whether `row` is a remark or a ruled line. Data too may start with a mark, as "#12" does."""
+    if not COMMENT.match(row[0]):
+        return any(row) and all(map(_RULE.fullmatch, filter(None, row)))
+    if not fits(row, width) or (row[0], separator) == ("#", " "):
+        return True
+    if not row[0].strip("#%!/"):  # in a spreadsheet, a unit or a number too wide for its cell
+        return starts_with_number and separator == " "
+    return starts_with_number and not re.fullmatch(r"#\w+", row[0])
+
+
 def _find_data(rows: list[list[str]]) -> tuple[int, int]:
     """The width of the last rows, and the first row that has numbers where they have."""
     last = [row for row in rows[1:] if not COMMENT.match(row[0])][-5:] or rows[-5:]
@@ -106,15 +118,17 @@ def _fullest_row(rows: list[list[str]]) -> int:
 
 def _names(row: list[str], below: list[list[str]], width: int, separator: str | None) -> list[str]:
     """The `width` names in `row`, also as NumPy, NIST and R write them; else none."""
-    is_comment = COMMENT.match(row[0])
-    words = row[0].split() if len(row) == 1 and (is_comment or separator == "\t") else row
+    is_marked = COMMENT.match(row[0])
+    words = row[0].split() if len(row) == 1 and separator == "\t" else row
+    if is_marked and (len(row) == 1 or separator == " "):  # np.savetxt takes any header
+        words = re.findall(r"[^\s,;]+", " ".join(row))
     if len(words) == width + 1 and re.fullmatch(r"[#%!/]+|\w+:", words[0]):
         words = words[1:]
     if len(words) == width and all(words) and not any(map(is_number, words)):
         return [re.sub(r"^#+ (?!of )", "", words[0]), *words[1:]]
     firsts = [cells[0] for cells in below]
     are_serial = all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
-    if len(row) == width - 1 and not is_comment and (are_serial or not any(map(is_number, firsts))):
+    if len(row) == width - 1 and not is_marked and (are_serial or not any(map(is_number, firsts))):
         return ["", *row]
     return []
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from dalex_cli.data.tables.delimited import DelimitedText
 from dalex_cli.data.tables.grids import Grid, Row, StoredNumber, check_cells, extent
-from dalex_cli.data.tables.headers import COMMENT, fits, split_header
+from dalex_cli.data.tables.headers import fits, is_comment, split_header
 from dalex_cli.data.tables.labels import trimmed
 from dalex_cli.data.tables.numerals import is_number, weigh_decimal_marks
 from dalex_cli.data.tables.table import Cells, Table, listing
@@ -119,6 +119,7 @@ def _with_comma(cell: str) -> str:
 def _filled(table: Table, grid: Grid, first_rows: list[Row], mark: str | None) -> Table:
     """The empty `table` with all rows in it. Those too short or too long are comments or faults."""
     width, lines, comments = len(table.columns), array("q"), []
+    starts_with_number = 2 * sum(is_number(row[0]) for _, row in first_rows) > len(first_rows)
     for block in chain([first_rows], grid.blocks(width, mark)):
         columns: Iterable[Any]
         column: Any
@@ -128,11 +129,11 @@ def _filled(table: Table, grid: Grid, first_rows: list[Row], mark: str | None) -
         else:
             rows = []
             for line, row in block:
-                if fits(row, width) and (row[0], grid.separator) != ("#", " "):
+                if mark is not None and is_comment(row, width, grid.separator, starts_with_number):
+                    comments.append(line)
+                elif fits(row, width):
                     rows.append(row)
                     lines.append(line)
-                elif mark is not None and COMMENT.match(row[0]):
-                    comments.append(line)
                 else:
                     raise _misfit(table, line, row, grid.separator)
             columns = zip(*rows, strict=False)

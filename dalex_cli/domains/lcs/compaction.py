@@ -52,7 +52,7 @@ def _pick(
     votes: NDArray[np.float64],
     limit: int,
 ) -> None:
-    """Give copies to at most `limit` of `rules` and none to the others, and add up their `votes`."""
+    """Give copies to at most `limit` of `rules`, and none to the rest; add them to `votes`."""
     labels, fitness, copies = rules["label"], rules["fitness"], rules["numerosity"]
     agrees = labels[:, np.newaxis] == targets
     helps = csr_array(matches & agrees, dtype=np.float64)

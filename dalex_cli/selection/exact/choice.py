@@ -30,9 +30,14 @@ def find_winners(population: Population, events: Events, *, relaxed: bool) -> In
     close = screening.screen(population.errors, scores, events.pressure)
     winners = close.argmax(axis=1)
     for event in np.flatnonzero(close.sum(axis=1) > 1):
-        rows, own = np.flatnonzero(close[event]), scores[event, np.newaxis].astype(np.float64)
-        rivals = replace(population, errors=population.errors[rows], eligible=np.arange(len(rows)))
-        [winner] = _among_groups(rivals, replace(events, count=1, given=own), relaxed)
+        rows = close[event].nonzero()[0]
+        errors = population.errors[rows]
+        if (errors == errors[0]).all():  # most close calls are between clones
+            winner = events.rng.integers(len(rows))
+        else:
+            rivals = replace(population, errors=errors, eligible=np.arange(len(rows)))
+            own = replace(events, count=1, given=scores[event, np.newaxis].astype(np.float64))
+            [winner] = _among_groups(rivals, own, relaxed)
         winners[event] = rows[winner]
     return winners
 

@@ -64,9 +64,9 @@ def list_(domains: tuple[str, ...]) -> None:
 @click.argument("domain")
 def init(domain: str) -> None:
     """Print a commented spec for DOMAIN that runs as it is."""
-    from dalex_cli.runner.catalogue import domain_called
+    from dalex_cli.runner.catalogue import starting_spec
 
-    click.echo(domain_called(domain).example.strip())
+    click.echo(starting_spec(domain))
 
 
 _SUBCOMMANDS = {"report": report, "list": list_, "init": init}

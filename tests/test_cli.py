@@ -219,3 +219,11 @@ def test_every_example_passes_a_dry_run_that_imports_nothing_heavy_and_writes_no
     assert shown.count(" 0 done") == len(files)
     assert modules & {"click", *HEAVY} == {"click"}
     assert sorted(path.name for path in tmp_path.iterdir()) == files
+
+
+def test_a_domain_without_an_example_is_given_a_spec_that_runs():
+    Path("own.yaml").write_text(dalex_run("init tests.runner.toy:Toy").stdout, encoding="utf-8")
+    assert (
+        "own: 6 runs"
+        in dalex_run("own.yaml --dry-run --set problems=one-max --set replicates=3").stdout
+    )

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import types
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -81,6 +82,16 @@ def test_a_domain_that_would_ignore_a_budget_fails_instead():
     results = run_experiment(spec, overrides={"max_seconds": 1}, report=False)
     assert results.runs.status.tolist() == ["failed"]
     assert "must use a Search" in next(results.folder.glob("runs/*.json")).read_text()
+
+
+def test_a_domain_that_misspells_a_metric_fails_instead(capfd):
+    class Misspelling(Toy):
+        def run(self, trial):
+            return replace(super().run(trial), metrics={"scroe": 1})
+
+    spec = {"domain": Misspelling(), "problems": "one-max", "selectors": "random"}
+    assert run_experiment(spec, report=False).runs.status.tolist() == ["failed"]
+    assert "['scroe'], which its domain does not declare" in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("arrives", [True, False])

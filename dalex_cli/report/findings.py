@@ -86,10 +86,17 @@ def caveats(experiment: Experiment) -> list[str]:
 def _against(experiment: Experiment, standings: Standings, matchup: Matchup) -> str:
     chance = matchup.improvement
     p = formatting.p_value(matchup.p_holm)
+    stopped = experiment.seconds.censored
+    variants = matchup.first, matchup.second
+    is_censored = any(each.on(name) in stopped for each in variants for name in standings.problems)
+    where = " where both finished in time" * is_censored
+    margin = _margin(standings, matchup)
+    if margin and standings.measurements.censored:
+        margin += where
     sentence = (
         f"Against {matchup.second.label} it wins {matchup.wins}, ties {matchup.ties} and loses "
         f"{matchup.losses} (corrected p "
-        f"{p if p[0] == '<' else f'= {p}'}){_margin(standings, matchup)}. "
+        f"{p if p[0] == '<' else f'= {p}'}){margin}. "
         f"Its chance of the better run is {percent(chance.value)} "
         f"{formatting.interval(chance, percent)}."
     )
@@ -100,7 +107,7 @@ def _against(experiment: Experiment, standings: Standings, matchup: Matchup) -> 
         if a > 0 and b > 0
     ]
     return (
-        f"{sentence} It takes {number(math.exp(statistics.median(logs)))} times as long."
+        f"{sentence} It takes {number(math.exp(statistics.median(logs)))} times as long{where}."
         if logs
         else sentence
     )

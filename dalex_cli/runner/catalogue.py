@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+import yaml
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 from rich.console import Group, RenderableType
@@ -26,6 +27,13 @@ def domain_called(name: str) -> Domain:
     if found := find_name(name, domain_names()):
         return load_domain(found)
     raise InputError(f"unknown domain {name!r}. {suggestion(name, domain_names())}")
+
+
+def starting_spec(name: str) -> str:
+    """The domain's example, or else the least that runs it."""
+    domain = domain_called(name)
+    least = {"domain": name, "problems": [*domain.problems], "selectors": ["dalex", "tournament"]}
+    return (domain.example or yaml.safe_dump(least, sort_keys=False)).strip()
 
 
 def catalogue(names: Sequence[str] = ()) -> RenderableType:

@@ -76,6 +76,10 @@ class ResultStore:
         """Of all runs that have a record, whether or not the manifest lists them."""
         return {path.stem for path in self._runs.glob("*.json")}
 
+    def set_aside_ids(self) -> set[str]:
+        """Of the runs that `set_aside` has kept."""
+        return {path.stem for path in self.folder.glob("earlier-*/runs/*.json")}
+
     def set_aside(self, run_ids: Collection[str]) -> Path | None:
         """If the manifest lists any of `run_ids`, keep it and its runs in a result folder."""
         try:

@@ -42,10 +42,9 @@ class Results:
 
     @cached_property
     def unlisted(self) -> list[str]:
-        """The ids of the runs that are stored, but that the manifest does not ask for."""
-        return sorted(
-            ResultStore(self.folder).run_ids() - {key.run_id for key in self.manifest.runs}
-        )
+        """The ids of the runs that are stored, but that no manifest asks for."""
+        store, listed = ResultStore(self.folder), {key.run_id for key in self.manifest.runs}
+        return sorted(store.run_ids() - listed - store.set_aside_ids())
 
     def swept_column(self, setting: str) -> str:
         """A swept setting's column: its name, unless a metric has that, as `generations` may."""

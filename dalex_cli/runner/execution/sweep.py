@@ -60,7 +60,7 @@ def execute(
         with _writing_to(store):
             store.check_writable()
             pending, damage = _unfinished(runs, store)
-            outdated = out_of_date(plan.manifest, store)
+            outdated = out_of_date(plan, store)
             earlier = store.set_aside(outdated) if outdated else None
             store.write_manifest(plan.manifest)
             store.remove_abandoned_files()

@@ -108,10 +108,16 @@ def _check_revisions(request: RunRequest, domain: Domain, trial: Trial) -> None:
 
 
 def _check_outcome(outcome: object, domain: Domain, trial: Trial) -> None:
-    """A domain of one's own must not pass over a setting in silence."""
+    """A domain of one's own must not pass over a setting, or misspell a metric, in silence."""
     method = f"{type(domain).__name__}.run"
     if not isinstance(outcome, Outcome):
         raise TypeError(f"{method} must return an Outcome, such as search.outcome(...) gives")
+    declared, given = {metric.name for metric in domain.metrics}, set(outcome.metrics)
+    if declared - given and given - declared:
+        raise ValueError(
+            f"{method} gave the metrics {sorted(given - declared)}, which its domain does not "
+            f"declare, and none for {sorted(declared - given)}"
+        )
     asked = trial.settings.has_budget or trial.settings.save_errors
     if outcome.evaluations is None and (asked or (trial.observed and not outcome.fidelity)):
         raise TypeError(f"{method} must use a Search to have budgets, save_errors or fidelity")

@@ -21,7 +21,7 @@ def describe_plan(plan: Plan, out: Path) -> Iterator[str]:
         f"{manifest.name}: {total} run{'s' * (total != 1)}, {done} done, {total - done} missing, "
         f"in {store.folder}"
     )
-    if outdated := out_of_date(manifest, store):
+    if outdated := out_of_date(plan, store):
         yield f"  {describe_outdated(outdated)}"
     replicates = {key.problem: key.replicate + 1 for key in manifest.runs}
     yield f"  domain      {manifest.domain}"

@@ -92,6 +92,8 @@ def test_surviving_the_time_limit_only_when_lucky_wins_nothing(experiment):
     runs = runs_of("score", {"p": {"steady": [1] * 12, "slow": [9]}})
     stored = experiment([*runs, *(run("p", "slow", r, **TIMED_OUT) for r in range(1, 12))])
     assert said(stored)[0].startswith("steady is best")
+    assert "with a difference of \u22128 where both finished in time." in said(stored)[1]
+    assert said(stored)[1].endswith("times as long where both finished in time.")
     assert {s for (_, s) in row_marks(stored.outcomes[0])} == {"steady"}
     assert caveats(stored)[0].startswith("11 runs passed the time limit")
 

@@ -65,10 +65,26 @@ def test_out_of_date_runs_are_named_made_again_and_kept_apart(plan, toy, tmp_pat
     assert f"The earlier results stay in {earlier}" in capfd.readouterr().err
     assert [run.domain_revision for run in read_results(tmp_path / "e").records] == [2, 2]
     assert read_results(earlier).records == before.records
+    assert read_results(tmp_path / "e").unlisted == []
     assert [run.domain_revision for run in before.records] == [1, 1]
 
     assert execute(plan(BOTH), tmp_path, jobs=1).ran == 0
     assert "Out of date" not in capfd.readouterr().err
+
+
+def test_runs_on_data_that_now_reads_otherwise_are_out_of_date_too(plan, tmp_path):
+    spec = "problems: [one-max, {name: mine, file: data.txt}]"
+    (tmp_path / "data.txt").write_text("as it was")
+    execute(plan(spec), tmp_path, jobs=1)
+    before = read_results(tmp_path / "e").records
+    assert "Out of date" not in "".join(describe_plan(plan(f"{spec}\nseed: 1"), tmp_path))
+
+    (tmp_path / "data.txt").write_text("as it is")
+    said = "".join(describe_plan(plan(spec), tmp_path))
+    assert f"run again: 1 of the stored runs, such as {before[1].run_id}" in said
+    assert execute(plan(spec), tmp_path, jobs=1).ran == 1
+    [earlier] = (tmp_path / "e").glob("earlier-*")
+    assert read_results(earlier).records == before
 
 
 def test_a_worker_of_another_revision_refuses_the_run(plan, tmp_path, monkeypatch):

@@ -215,10 +215,9 @@ def _check_no_stray_class(table: Table, classes: Column) -> None:
 
 
 def _check_no_total_row(table: Table) -> None:
-    label = next(filter(_TOTAL.fullmatch, table.row(-1)), None)
-    if label is None or sum(cells.texts.count(label) for cells in table.cells) > table.row(
-        -1
-    ).count(label):
+    row = table.row(-1)
+    label = next(filter(_TOTAL.fullmatch, row), None)
+    if label is None or sum(cells.texts.count(label) for cells in table.cells) > row.count(label):
         return
     for cells in table.cells:
         known = {c: parse_number(c, decimal_comma=table.decimal_comma) or 0 for c in cells.texts}

@@ -1,8 +1,10 @@
 """Objects on their way to a worker, which may have none of the user's files."""
 
+import functools
+import io
 import pickle
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, Self
@@ -33,12 +35,27 @@ class Parcel:
     def of(cls, value: object, code: UserCode | None = None) -> Self:
         """`value`, which may hold anything that `code` defines."""
         with _pickled_by_value(code.unimportable if code else ()):
-            return cls(cloudpickle.dumps(value), code.modules if code else ())
+            _Pickler(file := io.BytesIO()).dump(value)
+        return cls(file.getvalue(), code.modules if code else ())
 
     def open(self) -> Any:
         """A new copy of the value."""
         provide(self.modules)
         return pickle.loads(self.content)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle sends a function under `functools.cache` by name, even from a notebook."""
+        if isinstance(value, functools._lru_cache_wrapper) and (
+            value.__module__ in {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        ):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _pickled_by_value(names: Iterable[str]) -> ExitStack:

@@ -13,6 +13,8 @@ import pytest
 
 from dalex_cli.domains import Domain
 from dalex_cli.errors import InputError
+from dalex_cli.runner.loading.objects import inspect_object
+from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.planning.planner import plan_experiment
 from dalex_cli.selection import DALex
 
@@ -178,3 +180,13 @@ def test_a_step_count_is_in_the_id_when_a_budget_would_lift_it():
     lifted = plan(max_seconds=1)
     assert lifted.runs != plan(max_seconds=1, generations=500).runs
     assert plan_experiment(lifted.spec).manifest.runs == lifted.runs
+
+
+def test_a_cells_cached_function_travels_with_its_selector(monkeypatch):
+    cell = CELL.replace("return x + 1", "return x + helper(x - 1) if x else 0")
+    module = types.ModuleType("cells")
+    monkeypatch.setitem(sys.modules, "cells", module)
+    exec(cell, vars(module))
+    parcel = Parcel.of(module.selector, inspect_object(module.selector))
+    monkeypatch.delitem(sys.modules, "cells")
+    assert parcel.open().select(None, 0, rng=None)[0] == 3 + 2 + 1

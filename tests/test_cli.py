@@ -15,7 +15,7 @@ from dalex_cli.runner.execution import sweep as execution
 from dalex_cli.runner.spec import reading
 from tests.runner.toy import Toy
 
-HEAVY = {"dask", "gplearn", "matplotlib", "numba", "pandas", "scipy", "sklearn", "torch"}
+HEAVY = {"dask", "gplearn", "matplotlib", "numba", "pandas", "scipy", "sklearn", "sympy", "torch"}
 
 SELECTOR = """
 class Fixed:

@@ -7,13 +7,14 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
 from dalex_cli.domains.lcs import LCSClassifier
-from dalex_cli.domains.regression import SymbolicRegressor
+from dalex_cli.domains.regression import DALexRegressor, SymbolicRegressor
 from dalex_cli.selection import DALex, Tournament
 
 X = np.random.default_rng(0).uniform(-1, 1, (40, 2))
 RELAXED = DALex(relaxed=True)
 SMALL = [
     (SymbolicRegressor(population_size=30, generations=3, random_state=0), X.prod(axis=1) + 1),
+    (DALexRegressor(population_size=30, generations=3, random_state=0), np.sin(4 * X[:, 0])),
     (LCSClassifier(iterations=300, population=40, random_state=0), X[:, 0] > 0),
 ]
 
@@ -45,6 +46,11 @@ def test_options_apply_to_a_selector_set_with_them_and_within_a_pipeline():
         symbolicregressor__selector__size=3, symbolicregressor__selector=Tournament()
     )
     assert pipeline[0].selector == Tournament(size=3)
+
+
+def test_an_option_of_the_default_selector_leaves_its_others_as_they_are():
+    changed = DALexRegressor().set_params(selector__pressure=7)
+    assert changed.selector == DALex(pressure=7, relaxed=True)
 
 
 def test_a_users_selector_is_made_again_unless_it_sets_its_own_parameters():

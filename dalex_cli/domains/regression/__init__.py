@@ -6,6 +6,7 @@ from dalex_cli.exports import lazily
 
 if TYPE_CHECKING:
     from dalex_cli.domains.regression.estimator import SymbolicRegressor
+    from dalex_cli.domains.regression.pareto.estimator import DALexRegressor
 
-__all__ = ["SymbolicRegressor"]
-__getattr__ = lazily(__name__, SymbolicRegressor="estimator")
+__all__ = ["DALexRegressor", "SymbolicRegressor"]
+__getattr__ = lazily(__name__, DALexRegressor="pareto.estimator", SymbolicRegressor="estimator")

@@ -32,6 +32,10 @@ class Cases:
         weights = None if self.weights is None else self.weights[rows]
         return Cases(self.columns.take(rows, axis=1), self.target[rows], weights)
 
+    def own_rows(self, values: Floats) -> Floats:
+        """The part of `values`, which is as wide as `columns`, that lines up with `target`."""
+        return values
+
     def score(self, outputs: Floats, metric: _Fitness) -> tuple[Floats, Floats | None]:
         """Each program's loss, and its losses by case if the metric has any.
 
@@ -65,10 +69,13 @@ class WholeTableCases(Cases):
         weights = None if self.weights is None else self.weights[rows]
         return replace(self, rows=self.rows[rows], target=self.target[rows], weights=weights)
 
+    def own_rows(self, values: Floats) -> Floats:
+        return values.take(self.rows, axis=1)
+
     def score(self, outputs: Floats, metric: _Fitness) -> tuple[Floats, Floats | None]:
         """A metric sees the other rows with a weight of 0, as under gplearn's `max_samples`."""
         if metric.function in CASE_LOSSES:
-            return super().score(outputs.take(self.rows, axis=1), metric)
+            return super().score(self.own_rows(outputs), metric)
         weights = np.zeros_like(self.table_weights)
         weights[self.rows] = self.table_weights[self.rows]
         return _metric_losses(metric, self.table_target, outputs, weights), None

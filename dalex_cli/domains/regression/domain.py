@@ -57,6 +57,7 @@ class Regression(Domain[TableEntry, RegressionSettings, Data]):
         _TRAIN_R2,
         Metric(name="model_size", label="Model size", better="lower", is_size=True),
         Metric(name="model", label="Model, over standardised columns", kind="text"),
+        Metric(name="formula", label="Formula, in the data's own units", kind="text"),
     )
     curves = (_TEST_R2, _TRAIN_R2, Metric(name="mean_size", label="Mean program size"))
     example = _EXAMPLE

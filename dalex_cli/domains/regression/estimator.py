@@ -1,9 +1,10 @@
 """gplearn's scikit-learn estimator, with a choice of selector."""
 
+import copy
 import time
 import warnings
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from gplearn import genetic
@@ -15,12 +16,15 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 from dalex_cli.domains.estimators import SelectingEstimator
 from dalex_cli.domains.regression.evolution import Evolution, Generation
-from dalex_cli.domains.regression.options import configure
+from dalex_cli.domains.regression.options import RandomState, configure, generator_of
 from dalex_cli.domains.regression.programs import Programs
 from dalex_cli.domains.regression.samples import Samples, feature_type
 from dalex_cli.domains.regression.settings import MAX_LENGTH
 from dalex_cli.domains.settings import Method
 from dalex_cli.selection import Selector
+
+if TYPE_CHECKING:
+    import sympy
 
 
 class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
@@ -40,6 +44,12 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         How those rows are chosen.
     max_length : int
         A child that would grow past this many nodes is a copy of its parent instead.
+    linear_scaling : bool
+        Judge each program after its least-squares slope and intercept. `_program` includes them.
+    elites : int
+        How many of the best programs pass unchanged to the next generation.
+    tune_constants : int or bool
+        How many of each generation's best programs have their constants fitted; True means 10.
     """
 
     run_details_: dict[str, list]
@@ -53,6 +63,9 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         downsample: float = 1.0,
         downsample_method: Method = "random",
         max_length: int = MAX_LENGTH,
+        linear_scaling: bool = False,
+        elites: int = 0,
+        tune_constants: int = 0,
         population_size: int = 1000,
         generations: int = 20,
         tournament_size: int = 20,
@@ -74,7 +87,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         low_memory: bool = False,
         n_jobs: int | None = 1,
         verbose: int = 0,
-        random_state: int | np.random.RandomState | np.random.Generator | None = None,
+        random_state: RandomState = None,
     ):
         super().__init__(
             population_size=population_size,
@@ -104,6 +117,9 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         self.downsample = downsample
         self.downsample_method = downsample_method
         self.max_length = max_length
+        self.linear_scaling = linear_scaling
+        self.elites = elites
+        self.tune_constants = tune_constants
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Evolve a program that maps `X` (rows, features) to `y`.
@@ -117,7 +133,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         if not weights.any():
             raise ValueError("sample_weight must not be zero for every row")
         samples = Samples(_numbers(features), _numbers(target), weights)
-        rng = self._rng if resuming else _generator(self.random_state)
+        rng = self._rng if resuming else generator_of(self.random_state)
         evolution = configure(self, samples, rng)
         done = len(self._programs) if resuming else 0
         if self.generations < done:
@@ -140,6 +156,9 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         self._rng = evolution.rng
         self._programs = [*[None] * last.number, self._to_gplearn(evolution, last)]
         self._program = self._programs[-1][last.best]
+        if last.scalings is not None:
+            self._program = copy.copy(self._program)
+            self._program.program = last.model(evolution.language)
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[np.float64]:
@@ -150,6 +169,24 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         features = features.astype(feature_type(features, self._program.function_set))
         return np.asarray(self._program.execute(features), np.float64)
 
+    def sympy(self, *, guards: bool = True) -> "sympy.Expr":
+        """What `predict` computes, simplified, in the features' names.
+
+        gplearn's protected functions are `pdiv`, `pinv` and `plog`, or plain if `guards=False`.
+        """
+        from dalex_cli.domains.regression.formulas import to_sympy
+
+        check_is_fitted(self, "_program")
+        numbered = [f"X{index}" for index in range(self.n_features_in_)]
+        names = self._program.feature_names or list(getattr(self, "feature_names_in_", numbered))
+        return to_sympy(self._program.program, names, protected=guards)
+
+    def latex(self, *, guards: bool = True, digits: int = 6) -> str:
+        """`sympy()` as LaTeX, with constants rounded to `digits` significant digits."""
+        from dalex_cli.domains.regression.printing import to_latex
+
+        return to_latex(self.sympy(guards=guards), digits)
+
     def _evolve(
         self, evolution: Evolution, population: Programs, done: int, details: dict[str, list]
     ) -> Generation:
@@ -158,7 +195,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
             self._verbose_reporter()
         start = time.perf_counter()
         # A warm start scores the last population again, as the data may have changed.
-        for generation in evolution.run(population, max(0, done - 1)):
+        for generation in evolution.run(population, done):
             if generation.number >= done:
                 row = _describe(generation, evolution.metric, time.perf_counter() - start)
                 for name, value in row.items():
@@ -196,19 +233,6 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
             program.fitness_ = sign * (loss + generation.penalties[index])
             programs.append(program)
         return programs
-
-
-def _generator(
-    random_state: int | np.random.RandomState | np.random.Generator | None,
-) -> np.random.Generator:
-    if isinstance(random_state, np.random.RandomState):
-        return np.random.default_rng(random_state.randint(2**31 - 1, size=4))
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"random_state must be None, a seed from 0 up or a generator, got {random_state!r}"
-        ) from None
 
 
 def _numbers(values: NDArray) -> NDArray:

@@ -7,10 +7,11 @@ are merged into one graph, which becomes straight-line code for `machine.execute
 from collections.abc import Iterable
 
 import numpy as np
-from gplearn.functions import _Function, _function_map
+from gplearn.functions import _Function
 from numpy.typing import NDArray
 
 from dalex_cli.domains.regression import machine
+from dalex_cli.domains.regression.functions import built_in_name
 from dalex_cli.domains.regression.machine import CONSTANT, FEATURE, OUTPUT
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
@@ -18,16 +19,20 @@ from dalex_cli.selection.compiling import compiled
 BLOCK_ROWS = 256
 MAX_REGISTER_VALUES = 2**23
 
-# By callable, which stays the same object when `clone` or pickle copies the node around it.
-_OPERATION_OF = {_function_map[name].function: code for code, name in enumerate(machine.FUNCTIONS)}
 _OPERATION, _TARGET, _LEFT, _RIGHT, _LITERAL = range(5)
 _NOTHING = -1
 _SCRAMBLER = 0x2545F4914F6CDD1D
 
 
 def all_built_in(functions: Iterable[_Function]) -> bool:
-    """Whether all are gplearn's own, which are compiled here and take each row by itself."""
-    return all(each.function in _OPERATION_OF for each in functions)
+    """Whether all are built in, and so are compiled here and take each row by itself."""
+    return all(map(built_in_name, functions))
+
+
+def operations_of(language: Language) -> Indices:
+    """The machine's operation for each symbol."""
+    functions = [machine.NAMES.index(each.name) for each in language.functions]
+    return np.array([FEATURE] * language.features + [CONSTANT] + functions)
 
 
 def predict(
@@ -35,7 +40,7 @@ def predict(
 ) -> NDArray[np.float64]:
     """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
     outputs = np.empty((len(population), columns.shape[1]))
-    if all_built_in(language.functions):
+    if all_built_in(language.functions) and len(population):
         code, register_count = translate(population, language)
         block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // register_count // 8 * 8))
         registers = np.empty((register_count, block))
@@ -47,15 +52,13 @@ def predict(
 
 def translate(population: Programs, language: Language) -> tuple[NDArray[np.int64], int]:
     """The machine's code for a population, and how many registers it needs."""
-    functions = [_OPERATION_OF[each.function] for each in language.functions]
-    operations = np.array([FEATURE] * language.features + [CONSTANT] + functions)
     nodes = len(population.symbols)
     code = np.empty((nodes + len(population), 5), np.int64)
     lines = _merge_subtrees(
         population.symbols,
         population.constants.view(np.int64),
         population.offsets,
-        operations,
+        operations_of(language),
         language.arities,
         np.empty(population.lengths.max(), np.intp),
         np.full(1 << (nodes + nodes // 4).bit_length(), _NOTHING, np.int32),

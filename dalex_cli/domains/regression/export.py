@@ -31,6 +31,9 @@ _FORMS = {
     "sin": "np.sin({})",
     "cos": "np.cos({})",
     "tan": "np.tan({})",
+    "exp": "np.exp({})",
+    "square": "np.square({})",
+    "aq": "({} / np.sqrt(1.0 + np.square({})))",
 }
 
 _MODULE = '''\

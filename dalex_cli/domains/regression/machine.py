@@ -1,7 +1,8 @@
 """A register machine whose registers hold a block of rows, and whose loops compile to SIMD.
 
-The C library's sine, cosine and logarithm take one number at a time, so these are written out as
-series without branches. They agree with NumPy's to within a few units in the last place.
+The C library's sine, cosine, logarithm and exponential take one number at a time, so these are
+written out as series without branches. They agree with NumPy's to within a few units in the last
+place.
 """
 
 import math
@@ -12,8 +13,10 @@ from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 
-FUNCTIONS = "add sub mul div max min sqrt log abs neg inv sin cos tan".split()  # noqa: SIM905
-ADD, SUB, MUL, DIV, MAX, MIN, SQRT, LOG, ABS, NEG, INV, SIN, COS, TAN = range(len(FUNCTIONS))
+NAMES = "add sub mul div aq max min sqrt log abs neg inv sin cos tan exp square".split()  # noqa: SIM905
+ADD, SUB, MUL, DIV, AQ, MAX, MIN, SQRT, LOG, ABS, NEG, INV, SIN, COS, TAN, EXP, SQUARE = range(
+    len(NAMES)
+)
 FEATURE, CONSTANT, OUTPUT = -1, -2, -3
 
 PROTECTED = 0.001
@@ -22,13 +25,14 @@ PROTECTED = 0.001
 # Counting references to a register costs more than adding two, and nothing here allocates.
 # Fused multiply-adds are the only liberty taken: the rest of fastmath would undo the range
 # reduction and lose infinities.
-_OPTIONS = {"_nrt": False, "fastmath": {"contract"}}
+OPTIONS = {"_nrt": False, "fastmath": {"contract"}}
 
 # Taylor coefficients after the leading term, highest power first. What they leave out is below
 # 1e-17 on the ranges to which the arguments are reduced.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8, 0, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, 0, -1))
 _ARTANH = tuple(1 / (2 * k + 1) for k in range(10, 0, -1))
+_EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
 
 # Pi / 2 in three parts. The first two have at most 33 bits, so their products with a count of
 # quarter turns below 2**20 are exact.
@@ -37,12 +41,18 @@ _HIGH = math.floor(_HALF_PI * 2**32) / 2**32
 _MIDDLE = math.floor((_HALF_PI - Fraction(_HIGH)) * 2**65) / 2**65
 _LOW = float(_HALF_PI - Fraction(_HIGH) - Fraction(_MIDDLE))
 _MAX_ANGLE = 1e6
+# Log 2 in two parts, likewise.
+_LOG_2 = Fraction("0.69314718055994530941723212145817656807550013436026")
+_LOG_2_HIGH = math.floor(_LOG_2 * 2**32) / 2**32
+_LOG_2_LOW = float(_LOG_2 - Fraction(_LOG_2_HIGH))
+_MAX_EXPONENT = 750.0
+"""Beyond this, an exponential is 0 or infinite."""
 _ROUNDER = 1.5 * 2.0**52
 """Adding this rounds to a whole number, which then stands in the sum's lowest bits."""
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
-@compiled(forceinline=True, **_OPTIONS)
+@compiled(forceinline=True, **OPTIONS)
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     total = coefficients[0]
     for coefficient in coefficients[1:]:
@@ -50,7 +60,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     return total
 
 
-@compiled(forceinline=True, **_OPTIONS)
+@compiled(forceinline=True, **OPTIONS)
 def _sine(angle: float, quarter_turns: int) -> float:
     """sin(angle + quarter_turns * pi / 2), for an angle up to `_MAX_ANGLE`."""
     rounded = angle * (2 / math.pi) + _ROUNDER
@@ -64,7 +74,7 @@ def _sine(angle: float, quarter_turns: int) -> float:
     return -value if quadrant & 2 else value
 
 
-@compiled(forceinline=True, **_OPTIONS)
+@compiled(forceinline=True, **OPTIONS)
 def _logarithm(x: float) -> float:
     """With x = m * 2**e and m within a factor of root 2 of 1, log m = 2 artanh((m-1) / (m+1))."""
     bits = np.float64(x).view(np.int64)
@@ -77,9 +87,34 @@ def _logarithm(x: float) -> float:
     return value if x < math.inf else x
 
 
-@compiled(forceinline=True, **_OPTIONS)
-def _apply(operation: int, out: NDArray, a: NDArray, b: NDArray, rows: int) -> None:
-    """One of gplearn's functions. The choice stays outside the loops, so that they vectorise."""
+@compiled(forceinline=True, **OPTIONS)
+def _exponential(x: float) -> float:
+    """exp(x) = 2**n exp(x - n log 2). The power comes in halves, each of which a float can hold."""
+    x = _MAX_EXPONENT if x > _MAX_EXPONENT else -_MAX_EXPONENT if x < -_MAX_EXPONENT else x
+    rounded = x * (1 / math.log(2.0)) + _ROUNDER
+    doublings = rounded - _ROUNDER
+    rest = x - doublings * _LOG_2_HIGH - doublings * _LOG_2_LOW
+    power = np.float64(rounded).view(np.int64) - np.float64(_ROUNDER).view(np.int64)
+    half = np.int64((power >> 1) + 1023 << 52).view(np.float64)
+    other_half = np.int64(power - (power >> 1) + 1023 << 52).view(np.float64)
+    return (1.0 + rest * _polynomial(_EXPONENTIAL, rest)) * half * other_half
+
+
+@compiled(forceinline=True, **OPTIONS)
+def fill_sines(out: NDArray, a: NDArray, quarter_turns: int, rows: int) -> None:
+    """sin(a + quarter_turns * pi / 2), for 0, 1 or 2 quarter turns and any angle."""
+    large = 0
+    for i in range(rows):
+        out[i] = _sine(a[i], quarter_turns)
+        large += abs(a[i]) > _MAX_ANGLE
+    for i in range(rows if large else 0):
+        if abs(a[i]) > _MAX_ANGLE:
+            out[i] = math.cos(a[i]) if quarter_turns == 1 else (1 - quarter_turns) * math.sin(a[i])
+
+
+@compiled(forceinline=True, **OPTIONS)
+def apply_function(operation: int, out: NDArray, a: NDArray, b: NDArray, rows: int) -> None:
+    """One of the functions. The choice stays outside the loops, so that they vectorise."""
     if operation == ADD:
         for i in range(rows):
             out[i] = a[i] + b[i]
@@ -101,13 +136,16 @@ def _apply(operation: int, out: NDArray, a: NDArray, b: NDArray, rows: int) -> N
             logarithm = _logarithm(abs(a[i]))
             out[i] = logarithm if abs(a[i]) > PROTECTED else 0.0
     elif operation == SIN or operation == COS:  # noqa: SIM109
-        quarter_turns, large = int(operation == COS), 0
+        fill_sines(out, a, int(operation == COS), rows)
+    elif operation == SQUARE:
         for i in range(rows):
-            out[i] = _sine(a[i], quarter_turns)
-            large += abs(a[i]) > _MAX_ANGLE
-        for i in range(rows if large else 0):
-            if abs(a[i]) > _MAX_ANGLE:
-                out[i] = math.cos(a[i]) if operation == COS else math.sin(a[i])
+            out[i] = a[i] * a[i]
+    elif operation == AQ:
+        for i in range(rows):
+            out[i] = a[i] / math.sqrt(1.0 + b[i] * b[i])
+    elif operation == EXP:
+        for i in range(rows):
+            out[i] = _exponential(a[i])
     elif operation == TAN:
         for i in range(rows):
             out[i] = math.tan(a[i])
@@ -126,7 +164,7 @@ def _apply(operation: int, out: NDArray, a: NDArray, b: NDArray, rows: int) -> N
             out[i] = a[i] if sign * a[i] > sign * b[i] or math.isnan(a[i]) else b[i]
 
 
-@compiled(**_OPTIONS)
+@compiled(**OPTIONS)
 def execute(
     code: NDArray[np.int64],
     columns: NDArray[np.float64],
@@ -145,7 +183,7 @@ def execute(
             operation, literal = code[line, 0], code[line, 4]
             out, a = registers[code[line, 1]], registers[code[line, 2]]
             if operation >= 0:
-                _apply(operation, out, a, registers[code[line, 3]], rows)
+                apply_function(operation, out, a, registers[code[line, 3]], rows)
             elif operation == CONSTANT:
                 for i in range(rows):
                     out[i] = np.int64(literal).view(np.float64)

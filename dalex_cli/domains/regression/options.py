@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 from gplearn.fitness import _Fitness, _fitness_map
-from gplearn.functions import _Function, _function_map
+from gplearn.functions import _Function
 from gplearn.genetic import SymbolicRegressor
 
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.cases import CASE_LOSSES
+from dalex_cli.domains.regression.evaluation import all_built_in
 from dalex_cli.domains.regression.evolution import Evolution
+from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.programs import Language
 from dalex_cli.domains.regression.samples import Samples
 from dalex_cli.domains.regression.settings import SearchSettings, check_initial_depth
@@ -20,6 +22,8 @@ from dalex_cli.domains.search import Search
 from dalex_cli.errors import suggestion
 from dalex_cli.selection import Selector, Tournament
 from dalex_cli.selection.contract import check_selector
+
+RandomState = int | np.random.RandomState | np.random.Generator | None
 
 _METRICS = ("mean absolute error", "mse", "rmse", "pearson", "spearman")
 _INIT_METHODS = ("half and half", "grow", "full")
@@ -42,6 +46,10 @@ def configure(
     _check_unsupported(estimator)
     metric = _metric(estimator)
     language = _language(estimator, features=samples.features.shape[1])
+    if settings.tune_constants and not all_built_in(language.functions):
+        raise ValueError(
+            "tune_constants needs derivatives, which a function from make_function does not have"
+        )
     selector = _selector(estimator)
     cases = samples.to_cases(language.functions, metric, selector)
     check_error_matrix(settings.population, max(len(cases), cases.columns.shape[1]))
@@ -63,6 +71,18 @@ def configure(
         goal=-metric.sign * estimator.stopping_criteria,
         rng=rng,
     )
+
+
+def generator_of(random_state: RandomState) -> np.random.Generator:
+    """An estimator's random numbers, which never come from NumPy's global state."""
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31 - 1, size=4))
+    try:
+        return np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"random_state must be None, a seed from 0 up or a generator, got {random_state!r}"
+        ) from None
 
 
 def _require(holds: bool, name: str, expected: str, value: object) -> None:
@@ -165,6 +185,6 @@ def _is_pair(value: object) -> bool:
 
 def _function(function: Any) -> _Function:
     if not isinstance(function, _Function):
-        return _function_map[_choice("function_set", function, _function_map)]
+        return FUNCTIONS[_choice("function_set", function, FUNCTIONS)]
     _require(function.arity >= 1, "function_set", "functions that take arguments", function.name)
     return function

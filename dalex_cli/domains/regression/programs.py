@@ -44,15 +44,26 @@ class Programs:
         """The number of nodes in each program."""
         return np.diff(self.offsets)
 
+    @property
+    def spans(self) -> Indices:
+        """(2, programs): where each starts and ends."""
+        return np.array([self.offsets[:-1], self.offsets[1:]])
+
     def splice(self, starts: Indices, ends: Indices) -> "Programs":
         """New programs, each joined from a row of node ranges; both are (programs, pieces)."""
         nodes = joined_ranges(starts.ravel(), (ends - starts).ravel())
         offsets = running_totals((ends - starts).sum(axis=1))
         return Programs(self.symbols[nodes], self.constants[nodes], offsets)
 
+    def put(self, programs: Indices, others: "Programs") -> "Programs":
+        """A copy in which `others` stand in the places of `programs`."""
+        order = np.arange(len(self))
+        order[programs] = len(self) + np.arange(len(others))
+        return (self + others).take(order)
+
     def take(self, programs: Sequence[int] | Indices) -> "Programs":
         """Copies of some of the programs."""
-        column = np.asarray(programs)[:, None]
+        column = np.asarray(programs, np.intp)[:, None]
         return self.splice(self.offsets[column], self.offsets[column + 1])
 
 

@@ -1,9 +1,9 @@
 """What a spec can set in the regression domain."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from dalex_cli.domains.settings import DownsamplingSettings
 
@@ -22,9 +22,13 @@ FunctionName = Literal[
     "inv",
     "max",
     "min",
+    "exp",
+    "square",
+    "aq",
 ]
 MAX_LENGTH = 10_000
 MAX_NODES = 100_000_000
+USUALLY_TUNED = 10
 
 
 def check_initial_depth(name: str, depth: int, *, arity: int, population: int) -> None:
@@ -52,6 +56,31 @@ class SearchSettings(DownsamplingSettings):
     max_length: int = Field(
         MAX_LENGTH, ge=1, description="A child that would grow past this many nodes is a copy."
     )
+    linear_scaling: bool = Field(
+        False, description="Judge each program after its least-squares slope and intercept."
+    )
+    elites: int = Field(
+        0, ge=0, description="How many of the best programs pass unchanged to the next generation."
+    )
+    tune_constants: int = Field(
+        0,
+        ge=0,
+        description="How many of each generation's best programs have their constants fitted by "
+        f"least squares; true means {USUALLY_TUNED}.",
+    )
+
+    @field_validator("tune_constants", mode="before")
+    @classmethod
+    def _count_tuned(cls, value: Any) -> Any:
+        return USUALLY_TUNED * value if isinstance(value, bool) else value
+
+    @model_validator(mode="after")
+    def _check_elites(self) -> Self:
+        if self.elites >= self.population:
+            raise ValueError(
+                f"elites ({self.elites}) must be less than population ({self.population})"
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_chances(self) -> Self:
@@ -76,7 +105,7 @@ class RegressionSettings(SearchSettings):
     functions: tuple[FunctionName, ...] = Field(
         ("add", "sub", "mul", "div", "log", "sqrt", "sin", "cos"),
         min_length=1,
-        description="gplearn's functions that programs may use.",
+        description="The functions that programs may use.",
     )
     parsimony: float = Field(0.001, ge=0, description="Added to each case's error for each node.")
     min_initial_depth: int = Field(2, ge=1, description="The least depth limit of a random tree.")

@@ -1,9 +1,9 @@
 """One run after SRBench: split, evolve, and judge the last generation's best program."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
-from gplearn.functions import _function_map
 
 from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains.contract import Outcome, Row, Trial
@@ -11,11 +11,18 @@ from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evaluation import predict
 from dalex_cli.domains.regression.evolution import Evolution, Generation
 from dalex_cli.domains.regression.export import python_module
+from dalex_cli.domains.regression.formulas import to_sympy
+from dalex_cli.domains.regression.functions import FUNCTIONS
+from dalex_cli.domains.regression.printing import to_text
 from dalex_cli.domains.regression.problems import BuiltIn
-from dalex_cli.domains.regression.programs import Language, Programs
+from dalex_cli.domains.regression.programs import Language, Node, Programs
 from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.regression.splitting import Split, split_dataset
 from dalex_cli.domains.search import Search
+
+MAX_FORMULA_LENGTH = 500
+"""Nobody reads a formula of more nodes."""
+FORMULA_DIGITS = 6
 
 
 def run_trial(trial: Trial[RegressionSettings, Dataset | BuiltIn]) -> Outcome:
@@ -31,12 +38,15 @@ def run_trial(trial: Trial[RegressionSettings, Dataset | BuiltIn]) -> Outcome:
     for generation in evolution.run(first):
         row = search.record(_history_row(generation, language, split))
 
-    model = language.decode(generation.population, generation.best)
+    model = generation.model(language)
+    with search.budget.paused():
+        formula = _formula(model, dataset, split)
     metrics = {
         "test_r2": row["test_r2"],
         "train_r2": row["train_r2"],
         "model_size": len(model),
         "model": str(language.to_gplearn(model)),
+        "formula": formula,
     }
     return search.outcome(metrics, {"model.py": python_module(model, dataset, split).encode()})
 
@@ -47,7 +57,7 @@ def set_up(
     """The search that `settings` describe."""
     return Evolution(
         language=Language(
-            functions=tuple(_function_map[name] for name in settings.functions),
+            functions=tuple(FUNCTIONS[name] for name in settings.functions),
             features=len(dataset.feature_names),
             feature_names=dataset.feature_names,
             init_depth=(settings.min_initial_depth, settings.max_initial_depth),
@@ -60,25 +70,36 @@ def set_up(
     )
 
 
+def _formula(model: list[Node], dataset: Dataset, split: Split) -> str | None:
+    if len(model) <= MAX_FORMULA_LENGTH:
+        with suppress(ValueError):  # nested too deeply
+            names = dataset.feature_names
+            formula = to_sympy(model, names, features=split.features, target=split.target)
+            return to_text(formula, FORMULA_DIGITS)
+    return None
+
+
 def _history_row(generation: Generation, language: Language, split: Split) -> Row:
     population, best = generation.population, generation.best
     model = population.take([best])
+    scaling = (1.0, 0.0) if generation.scalings is None else generation.scalings[best]
     unit = float(split.target.deviation)
     return {
         "generation": generation.number,
-        "train_r2": _r2(model, language, split.train),
-        "test_r2": _r2(model, language, split.test),
+        "train_r2": _r2(model, language, split.train, *scaling),
+        "test_r2": _r2(model, language, split.test, *scaling),
         "best_error": float(generation.losses[best]) * unit,
         "median_error": float(np.median(generation.losses)) * unit,
-        "model_size": int(population.lengths[best]),
+        "model_size": len(generation.model(language)),
         "mean_size": float(population.lengths.mean()),
     }
 
 
-def _r2(model: Programs, language: Language, cases: Cases) -> float:
+def _r2(model: Programs, language: Language, cases: Cases, slope: float, intercept: float) -> float:
     """scikit-learn's R2, which standardising leaves as it is; minus infinity after an overflow."""
     with np.errstate(all="ignore"):
-        residual = np.square(predict(model, language, cases.columns)[0] - cases.target).mean()
+        outputs = slope * predict(model, language, cases.columns)[0] + intercept
+        residual = np.square(outputs - cases.target).mean()
         if not math.isfinite(residual):
             return -math.inf
         if (cases.target == cases.target[0]).all():

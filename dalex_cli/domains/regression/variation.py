@@ -71,8 +71,8 @@ class Variation:
         operators: Indices,
         rng: np.random.Generator,
     ) -> Programs:
-        subtrees = _Subtrees(pool, language, rng)
-        whole = np.array([pool.offsets[:-1], pool.offsets[1:]])
+        subtrees = Subtrees(pool, language, rng)
+        whole = pool.spans
         parent = whole[:, parents]
         cut = subtrees.within(parent)
         graft = subtrees.within(np.where(operators == HOIST_MUTATION, cut, whole[:, donors]))
@@ -100,14 +100,19 @@ class Variation:
             children.constants[constants] = rng.uniform(*language.const_range, len(constants))
 
 
-class _Subtrees:
+class Subtrees:
     """Draws random subtrees. A set of trees is a (2, trees) array of starts and ends."""
 
-    def __init__(self, pool: Programs, language: Language, rng: np.random.Generator):
-        self._symbols = pool.symbols
-        self._arities = language.arities
+    def __init__(
+        self,
+        pool: Programs,
+        language: Language,
+        rng: np.random.Generator,
+        function_odds: int = FUNCTION_ODDS,
+    ):
+        self._pool, self._language = pool, language
         self._rng = rng
-        odds = np.where(language.arities > 0, FUNCTION_ODDS, 1)
+        odds = np.where(language.arities > 0, function_odds, 1)
         self._odds_before = np.zeros(len(pool.symbols) + 1, np.intp)
         np.cumsum(odds[pool.symbols], out=self._odds_before[1:])
 
@@ -115,9 +120,21 @@ class _Subtrees:
         """A subtree of each tree."""
         tickets = self._rng.integers(*self._odds_before[trees])
         roots = np.searchsorted(self._odds_before, tickets, side="right") - 1
-        ends = roots.copy()
-        _skip_subtrees(self._symbols, self._arities, ends)
-        return np.array([roots, ends])
+        return np.array([roots, subtree_ends(self._pool, self._language, roots)])
+
+
+def subtree_ends(programs: Programs, language: Language, roots: Indices) -> Indices:
+    """The position after each subtree."""
+    ends = roots.copy()
+    _skip_subtrees(programs.symbols, language.arities, ends)
+    return ends
+
+
+def last_arguments(programs: Programs, language: Language, roots: Indices) -> Indices:
+    """Where each node's last argument starts, for up to two arguments. A leaf gives itself."""
+    arities = language.arities[programs.symbols[roots]]
+    firsts: Indices = roots + arities.clip(max=1)
+    return np.where(arities == 2, subtree_ends(programs, language, firsts), firsts)
 
 
 @compiled()

@@ -2,21 +2,20 @@
 
 import re
 
-from gplearn.functions import _function_map
-
+from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.programs import Language
 
 PAPER = ("add", "sub", "mul", "div", "log", "sqrt", "sin", "cos")
 
 
 def language_of(names=PAPER, features=3, **options):
-    functions = tuple(_function_map[name] for name in names)
+    functions = tuple(FUNCTIONS[name] for name in names)
     return Language(functions=functions, features=features, **options)
 
 
 def parse(text):
     """The nodes of a program as gplearn prints it."""
     return [
-        int(word[1:]) if word[0] == "X" else _function_map.get(word) or float(word)
+        int(word[1:]) if word[0] == "X" else FUNCTIONS.get(word) or float(word)
         for word in re.findall(r"[^(), ]+", text)
     ]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gplearn.functions import _function_map
+import sympy
 from pydantic import ValidationError
 from sklearn.metrics import mean_absolute_error, r2_score
 from sklearn.preprocessing import StandardScaler
@@ -16,7 +16,9 @@ from dalex_cli.domains.contract import Seeds, Trial
 from dalex_cli.domains.regression.domain import DOMAIN
 from dalex_cli.domains.regression.evaluation import predict
 from dalex_cli.domains.regression.export import python_module
+from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.problems import BUILT_IN
+from dalex_cli.domains.regression.protected import pdiv, plog
 from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.regression.splitting import Scaling, split_dataset
 from dalex_cli.domains.tabular import TableEntry
@@ -70,9 +72,10 @@ def test_scaling_matches_scikit_learns_at_any_magnitude():
         np.testing.assert_allclose(Scaling.of(scaled).standardise(scaled), expected, atol=1e-12)
 
 
+@pytest.mark.parametrize("aids", [{}, {"linear_scaling": True, "elites": 2, "tune_constants": 5}])
 @pytest.mark.parametrize("downsample", [1.0, 0.2])
-def test_the_saved_model_earns_the_reported_scores_in_the_datas_own_units(downsample):
-    run = trial(load("diabetes"), downsample=downsample, downsample_method="informed")
+def test_the_saved_model_earns_the_reported_scores_in_the_datas_own_units(downsample, aids):
+    run = trial(load("diabetes"), downsample=downsample, downsample_method="informed", **aids)
     outcome = DOMAIN.run(run)
     dataset = BUILT_IN["diabetes"].build()
     test, train = np.split(np.random.default_rng(run.seeds.data).permutation(442), [111])
@@ -84,13 +87,16 @@ def test_the_saved_model_earns_the_reported_scores_in_the_datas_own_units(downsa
     error = mean_absolute_error(dataset.target[train], predicted[train])
     assert outcome.history[-1]["best_error"] == pytest.approx(error)
     assert outcome.metrics["model_size"] == len(outcome.metrics["model"].replace("(", " ").split())
+    formula = sympy.sympify(outcome.metrics["formula"], {"pdiv": pdiv, "plog": plog})
+    by_formula = sympy.lambdify(dataset.feature_names, formula)(*dataset.features.T)
+    assert np.median(abs(by_formula - predicted)) < 0.01
 
 
 def test_saved_models_compute_every_function_and_any_depth():
     features = np.random.default_rng(0).normal(size=(40, 3))
     dataset = Dataset(features=features, feature_names=("a", '"""', "\n"), target=features[:, 0])
     split = split_dataset(dataset, RegressionSettings(), seed=0)
-    language = language_of(_function_map, init_depth=(1, 4))
+    language = language_of(FUNCTIONS, init_depth=(1, 4))
     population = language.grow(150, np.random.default_rng(0))
     population += language.encode([[-0.5], parse("sin(" * 500 + "X1"), parse("inv(sub(X0, X0))")])
     outputs = predict(population, language, split.features.standardise(features).T)
@@ -137,6 +143,7 @@ def test_a_users_table_is_solved_and_named_in_its_own_words(tmp_path):
     outcome = DOMAIN.run(trial(problem, population=300))
     assert outcome.metrics["test_r2"] == pytest.approx(1)
     assert "weight" in outcome.metrics["model"]
+    assert outcome.metrics["formula"] == "3*weight + 7"
 
 
 def test_dalex_beats_the_published_gplearn_on_a_real_set(real_data):
@@ -169,7 +176,7 @@ def test_checking_a_built_in_problem_imports_nothing_slow():
         "import sys; from dalex_cli.domains.regression.domain import DOMAIN as d;"
         "problem = d.load(d.entry_type(name='diabetes'), None, fetch=False);"
         "d.check(problem, d.settings_type(), None);"
-        "print({'gplearn', 'numba', 'sklearn', 'scipy', 'pandas'} & set(sys.modules))"
+        "print({'gplearn', 'numba', 'sklearn', 'scipy', 'sympy', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
@@ -194,7 +201,8 @@ def test_mistaken_problems_are_explained(tmp_path):
         ({"min_initial_depth": 7}, "is over max_initial_depth"),
         ({"max_length": 10**6}, "population x max_length"),
         ({"max_initial_depth": 20}, "max_initial_depth"),
-        ({"functions": ["add", "exp"]}, "functions"),
+        ({"functions": ["add", "pow"]}, "functions"),
+        ({"elites": 1000}, "must be less than population"),
     ],
 )
 def test_impossible_settings_are_refused(settings, message):

@@ -3,17 +3,32 @@ import itertools
 import mpmath
 import numpy as np
 import pytest
-from gplearn.functions import _function_map, make_function
+from gplearn.functions import make_function
 
 from dalex_cli.domains.regression import evaluation
 from dalex_cli.domains.regression.evaluation import predict, translate
+from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.programs import Language
 from dalex_cli.domains.regression.variation import Variation
 from tests.domains.regression.languages import PAPER, language_of, parse
 
-EXACT = ("add", "sub", "mul", "div", "sqrt", "abs", "neg", "inv", "max", "min")
+EXACT = ("add", "sub", "mul", "div", "sqrt", "abs", "neg", "inv", "max", "min", "square")
 AWKWARD = [0.0, 5e-324, 1e-300, 0.001, np.nextafter(0.001, 1), 0.5, 1.0, np.pi / 4, np.pi / 2]
-AWKWARD += [np.pi, 355.0, 999_999.9, 1e6, 1_000_000.1, 2.0**52, 1e22, 1.7e308, np.inf, np.nan]
+AWKWARD += [
+    np.pi,
+    355.0,
+    709.7,
+    709.8,
+    746.0,
+    999_999.9,
+    1e6,
+    1_000_000.1,
+    2.0**52,
+    1e22,
+    1.7e308,
+    np.inf,
+    np.nan,
+]
 
 
 def executed_by_gplearn(population, language, columns):
@@ -43,13 +58,13 @@ def recombined(language, generations=10):
 
 def apply(name, *arguments):
     language = language_of([name], features=len(arguments))
-    population = language.encode([[_function_map[name], *range(len(arguments))]])
+    population = language.encode([[FUNCTIONS[name], *range(len(arguments))]])
     return predict(population, language, np.array(arguments))[0]
 
 
-@pytest.mark.parametrize("name", sorted(_function_map))
+@pytest.mark.parametrize("name", sorted(FUNCTIONS))
 def test_each_function_matches_gplearn_on_awkward_arguments(name):
-    function = _function_map[name]
+    function = FUNCTIONS[name]
     values = [*AWKWARD, *np.negative(AWKWARD)]
     arguments = np.array(list(itertools.product(values, repeat=function.arity))).T
     with np.errstate(all="ignore"):
@@ -68,6 +83,18 @@ def test_the_series_are_within_three_units_in_the_last_place(name):
     with mpmath.workdps(40):
         exact = np.array([float(getattr(mpmath, name)(value)) for value in values.tolist()])
     np.testing.assert_array_max_ulp(apply(name, values), exact, maxulp=3)
+
+
+def test_the_exponential_is_within_three_units_in_the_last_place_down_to_underflow():
+    rng = np.random.default_rng(0)
+    values = np.concatenate([rng.uniform(-746, 709.7, 2000), rng.normal(size=1000), [0.0]])
+    with mpmath.workdps(40):
+        exact = np.array([float(mpmath.exp(value)) for value in values.tolist()])
+    np.testing.assert_array_max_ulp(apply("exp", values), exact, maxulp=3)
+
+
+def test_the_analytic_quotient_is_as_published():
+    assert apply("aq", [10.0, 3.0], [0.75, 0.0]).tolist() == [8, 3]
 
 
 def test_the_series_are_exact_where_programs_rely_on_it():

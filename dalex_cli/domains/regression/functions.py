@@ -1,0 +1,25 @@
+"""The functions that programs may name: gplearn's own, and three more."""
+
+import numpy as np
+from gplearn.functions import _Function, _function_map
+from numpy.typing import NDArray
+
+
+def analytic_quotient(a: NDArray, b: NDArray) -> NDArray:
+    """A division that has no pole (Ni, Drieberg and Rockett, 2013)."""
+    return a / np.sqrt(1.0 + np.square(b))
+
+
+FUNCTIONS: dict[str, _Function] = _function_map | {
+    "exp": _Function(function=np.exp, name="exp", arity=1),
+    "square": _Function(function=np.square, name="square", arity=1),
+    "aq": _Function(function=analytic_quotient, name="aq", arity=2),
+}
+
+# By callable, which stays the same object when `clone` or pickle copies the node around it.
+_NAMES = {each.function: name for name, each in FUNCTIONS.items()}
+
+
+def built_in_name(function: _Function) -> str | None:
+    """None for a user's function, whatever that is called."""
+    return _NAMES.get(function.function)

@@ -1,0 +1,221 @@
+"""The estimator whose defaults suit raw data."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field
+from sklearn.base import RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from dalex_cli.domains.estimators import SelectingEstimator
+from dalex_cli.domains.limits import check_error_matrix
+from dalex_cli.domains.regression.cases import Cases, Floats
+from dalex_cli.domains.regression.functions import FUNCTIONS
+from dalex_cli.domains.regression.linear_scaling import SCALING_NODES, scaled
+from dalex_cli.domains.regression.options import RandomState, generator_of
+from dalex_cli.domains.regression.pareto.front import EXACT, Front, judge
+from dalex_cli.domains.regression.pareto.lines import NODES_PER_TERM, luck_of_lines, stepwise_lines
+from dalex_cli.domains.regression.pareto.model import Inputs, Model
+from dalex_cli.domains.regression.pareto.search import BATCH_ROWS, advance
+from dalex_cli.domains.regression.programs import Language, Programs
+from dalex_cli.domains.regression.settings import FunctionName
+from dalex_cli.domains.regression.splitting import Scaling
+from dalex_cli.domains.search import Search
+from dalex_cli.domains.settings import Settings
+from dalex_cli.selection import DALex, Selector
+from dalex_cli.selection.contract import check_selector
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import sympy
+
+USUAL_FUNCTIONS = ("add", "sub", "mul", "div", "aq", "square", "sqrt", "exp", "log", "sin", "cos")
+USUAL_GENERATIONS = 300
+MAX_ROWS = 10_000
+
+
+class _Options(Settings):
+    population_size: int = Field(ge=1)
+    generations: int | None = Field(ge=1)
+    function_set: tuple[FunctionName, ...]
+    max_length: int = Field(ge=SCALING_NODES + 1, le=1000)
+    parsimony: float = Field(ge=0, le=1)
+    bounded: bool
+
+
+class DALexRegressor(RegressorMixin, SelectingEstimator):
+    """Finds a short formula for raw data, by genetic programming with tuned constants.
+
+    It keeps the most accurate formula of each size, and chooses the one whose nodes the data
+    pays for. A least-squares line takes its place if it is likely to predict better.
+
+    Parameters
+    ----------
+    selector : Selector, optional
+        Chooses parents. None is `DALex(pressure=3, relaxed=True)`.
+    population_size : int
+        Programs in a generation.
+    generations : int, optional
+        None is 300, or as many as fit in `max_seconds` if that is given.
+    max_seconds : float, optional
+        Start no generation after this time. Such a fit cannot be repeated exactly.
+    function_set : sequence of str
+        The functions that formulas may use, besides add and mul.
+    max_length : int
+        The most nodes in a formula.
+    parsimony : float
+        The share of the squared error that each node must remove. Few rows raise it.
+    bounded : bool
+        Whether to hold a formula that could blow up near the range of the training target.
+    random_state : int, Generator or RandomState, optional
+
+    Attributes
+    ----------
+    size_ : int
+        The chosen formula's nodes, with its slope and intercept.
+    front_ : DataFrame
+        The `size`, `train_r2` and `formula` of each candidate, and whether it was `chosen`.
+    """
+
+    _default_selector = DALex(pressure=3, relaxed=True)
+
+    def __init__(
+        self,
+        *,
+        selector: Selector | None = None,
+        population_size: int = 300,
+        generations: int | None = None,
+        max_seconds: float | None = None,
+        function_set: Sequence[str] = USUAL_FUNCTIONS,
+        max_length: int = 100,
+        parsimony: float = 0.03,
+        bounded: bool = True,
+        random_state: RandomState = None,
+    ):
+        self.selector = selector
+        self.population_size = population_size
+        self.generations = generations
+        self.max_seconds = max_seconds
+        self.function_set = function_set
+        self.max_length = max_length
+        self.parsimony = parsimony
+        self.bounded = bounded
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Find a formula that maps `X` (rows, features) to `y`."""
+        options, rng = _Options.of_estimator(self), generator_of(self.random_state)
+        selector = self._default_selector if self.selector is None else self.selector
+        check_selector(selector)
+        check_error_matrix(options.population_size, BATCH_ROWS)
+        table, target = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
+        target = target.astype(np.float64)
+        if options.max_seconds is not None:
+            _compile()
+        steps = options.generations or (None if options.has_budget else USUAL_GENERATIONS)
+        search = Search(selector, options, steps=steps, seed=int(rng.integers(2**63)))
+
+        rows = np.sort(rng.permutation(len(target))[:MAX_ROWS])
+        self._models, chosen = _find_models(table[rows], target[rows], options, search, rng)
+        if options.bounded and self._models[chosen].loss > EXACT:
+            self._models[chosen] = self._models[chosen].bounded(table[rows], target, rng)
+        self._model = self._models[chosen]
+        self.size_ = len(self._model.program)
+        return self
+
+    def predict(self, X: ArrayLike) -> NDArray[np.float64]:
+        """The chosen formula's values, which are always finite."""
+        check_is_fitted(self, "size_")
+        return self._model.predict(validate_data(self, X, dtype=np.float64, reset=False))
+
+    def sympy(self, *, guards: bool = True) -> "sympy.Expr":
+        """What `predict` computes, in the data's own names and units.
+
+        `guards=False` leaves out the bounds, if the formula has any.
+        """
+        check_is_fitted(self, "size_")
+        return self._model.formula(self._feature_names(), guards=guards)
+
+    def latex(self, *, guards: bool = True, digits: int = 6) -> str:
+        """`sympy()` as LaTeX, with constants rounded to `digits` significant digits."""
+        from dalex_cli.domains.regression.printing import to_latex
+
+        return to_latex(self.sympy(guards=guards), digits)
+
+    @property
+    def front_(self) -> "pd.DataFrame":
+        """The candidates by rising size. Their formulas have no bounds."""
+        import pandas as pd
+
+        check_is_fitted(self, "size_")
+        rows = [
+            (
+                len(model.program),
+                1 - model.loss,
+                model.formula(self._feature_names(), guards=False),
+                model is self._model,
+            )
+            for model in self._models
+        ]
+        return pd.DataFrame(rows, columns=["size", "train_r2", "formula", "chosen"])
+
+    def _feature_names(self) -> list[str]:
+        numbered = (f"X{index}" for index in range(self.n_features_in_))
+        return list(getattr(self, "feature_names_in_", numbered))
+
+
+def _find_models(
+    table: Floats, target: Floats, options: _Options, search: Search, rng: np.random.Generator
+) -> tuple[list[Model], int]:
+    """The candidates by rising size, and the place of the chosen one."""
+    inputs, units = Inputs.of(table), Scaling.of(target)
+    cases = Cases(inputs.columns(table), units.standardise(target))
+    names = dict.fromkeys(["add", "mul", *options.function_set])
+    language = Language(
+        functions=tuple(FUNCTIONS[name] for name in names),
+        features=len(cases.columns),
+        init_depth=(1, 3),
+    )
+
+    def models_of(programs: Programs) -> list[Model]:
+        losses, _, scalings = judge(programs, language, cases)
+        return [
+            Model(
+                program=scaled(language.decode(programs, index), scaling) if scaling[0] else [0.0],
+                loss=float(loss),
+                inputs=inputs,
+                target=units,
+            )
+            for index, (loss, scaling) in enumerate(zip(losses, scalings, strict=True))
+        ]
+
+    front = Front(language, cases, options.parsimony)
+    if not inputs.standardised:
+        return models_of(front.programs), 0
+    max_terms = (options.max_length - 1) // NODES_PER_TERM
+    lines = language.encode(stepwise_lines(cases, inputs.standardised, max_terms))
+    front.offer(lines)
+    max_length = options.max_length - SCALING_NODES
+    advance(front, search, size=options.population_size, max_length=max_length, rng=rng)
+
+    # A line is found with far less luck than a formula, so it may be the better bet even where
+    # the front has a shorter formula with less error.
+    models, chosen = models_of(front.programs), front.choice
+    forecasts = np.log(judge(lines, language, cases)[0])
+    forecasts += luck_of_lines(len(lines), inputs.standardised, len(cases))
+    if forecasts.min() < np.log(front.losses[chosen]) + front.luck[chosen]:
+        [line] = models_of(lines.take([int(forecasts.argmin())]))
+        models = [each for each in models if not each.is_like(line)]
+        chosen = sum(len(each.program) <= len(line.program) for each in models)
+        models.insert(chosen, line)
+    return models, chosen
+
+
+@cache
+def _compile() -> None:
+    """Load or compile the kernels, which could take a whole `max_seconds`."""
+    table = np.random.default_rng(0).normal(size=(BATCH_ROWS, 2))
+    DALexRegressor(generations=2, random_state=0).fit(table, np.tanh(table.prod(axis=1)))

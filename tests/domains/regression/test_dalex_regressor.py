@@ -1,0 +1,218 @@
+import itertools
+import pickle
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import sympy
+from sklearn.datasets import load_diabetes, make_friedman1
+from sklearn.feature_selection import SequentialFeatureSelector
+from sklearn.linear_model import LinearRegression
+from sklearn.metrics import r2_score
+from sklearn.model_selection import train_test_split
+from sklearn.utils.estimator_checks import check_estimator
+
+from dalex_cli.domains import budget
+from dalex_cli.domains.regression import DALexRegressor
+from dalex_cli.domains.regression.cases import Cases
+from dalex_cli.domains.regression.evaluation import predict
+from dalex_cli.domains.regression.functions import FUNCTIONS
+from dalex_cli.domains.regression.pareto.edits import EDITS, Editor
+from dalex_cli.domains.regression.pareto.lines import stepwise_lines
+from dalex_cli.domains.regression.pareto.poles import have_poles
+from dalex_cli.domains.regression.pareto.shortening import Shortener
+from dalex_cli.domains.regression.printing import to_text
+from dalex_cli.domains.regression.splitting import Scaling
+from tests.domains.regression.languages import language_of, parse
+
+LANGUAGE = language_of(FUNCTIONS)
+X = np.random.default_rng(0).normal(size=(80, 3))
+NOISE = np.random.default_rng(1).normal(0, 0.1, len(X))
+
+
+def regressor(**options):
+    return DALexRegressor(
+        **{"population_size": 100, "generations": 20, "random_state": 0} | options
+    )
+
+
+def values(formula, table):
+    function = sympy.lambdify([sympy.Symbol(name) for name in table], formula, "numpy")
+    return np.broadcast_to(function(*table.to_numpy().T), len(table))
+
+
+class Counter:
+    """A user's selector, which keeps each call's context."""
+
+    def __init__(self):
+        self.contexts = []
+
+    def select(self, errors, n, *, rng, context):
+        self.contexts.append(context)
+        return rng.integers(len(errors), size=n)
+
+
+@pytest.fixture(scope="module")
+def friedman():
+    features, target = make_friedman1(600, noise=1.0, random_state=0)
+    table = pd.DataFrame(features * np.logspace(-4, 5, 10) - 3, columns=list("abcdefghij"))
+    model = DALexRegressor(generations=60, random_state=0).fit(table[:400], target[:400])
+    return SimpleNamespace(model=model, table=table, target=target)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_passes_scikit_learns_checks():
+    results = check_estimator(DALexRegressor(population_size=20, generations=2))
+    assert "check_regressors_train" in {r["check_name"] for r in results if r["status"] == "passed"}
+
+
+def test_recovers_a_law_in_the_datas_own_names_and_units():
+    table = pd.DataFrame(np.exp(X / 3) * [1e3, 5, 0.01], columns=["mass", "Floor Area", "r"])
+    model = DALexRegressor(random_state=0).fit(table, 2.5 * table.mass / table.r**2)
+    assert model.sympy() == sympy.sympify("2.5 * mass / r**2")
+    assert model.latex() == r"\frac{2.5 \, \text{mass}}{r^{2}}"
+    assert model.predict(table * 100) == pytest.approx(0.025 * table.mass / table.r**2)
+
+
+def test_nears_the_noise_on_columns_of_any_scale_and_ignores_the_useless_ones(friedman):
+    assert friedman.model.score(friedman.table[400:], friedman.target[400:]) > 0.9
+    assert friedman.model.sympy().free_symbols == set(sympy.symbols("a:e"))
+
+
+def test_the_formula_agrees_with_predict_which_stays_near_the_targets_range(friedman):
+    table, target = friedman.table, friedman.target[:400]
+    rows = pd.concat([table, table.mean() + 30 * (table - table.mean())])
+    predicted = pickle.loads(pickle.dumps(friedman.model)).predict(rows)
+    np.testing.assert_allclose(values(friedman.model.sympy(), rows), predicted, atol=1e-6)
+    assert np.ptp(values(friedman.model.sympy(guards=False), rows)) > 10 * np.ptp(target)
+    assert np.ptp(predicted) <= 1.5001 * np.ptp(target)
+    assert np.isfinite(friedman.model.predict(table * 1e300)).all()
+
+
+def test_the_front_gains_with_size_and_its_formulas_earn_their_scores(friedman):
+    front, table, target = friedman.model.front_, friedman.table[:400], friedman.target[:400]
+    assert (front[["size", "train_r2"]].diff()[1:] > 0).all(axis=None)
+    scores = [r2_score(target, values(formula, table)) for formula in front.formula]
+    assert scores == pytest.approx(list(front.train_r2), abs=1e-6)
+    assert front["size"][front.chosen].tolist() == [friedman.model.size_]
+
+
+def test_without_bounds_it_extrapolates():
+    model = regressor(bounded=False).fit(X, X[:, 0] ** 2 + NOISE)
+    assert model.predict([[10, 0, 0]]) == pytest.approx([100], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_diabetes_it_does_as_well_as_a_line(seed):
+    split = train_test_split(*load_diabetes(return_X_y=True, scaled=False), random_state=seed)
+    train, test = split[::2], split[1::2]
+    line = LinearRegression().fit(*train).score(*test)
+    assert regressor(generations=40).fit(*train).score(*test) > line - 0.05
+
+
+def test_it_finds_next_to_nothing_in_noise():
+    model = regressor(generations=40).fit(X, NOISE)
+    assert model.size_ <= 5 < model.front_["size"].max()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("features", "target", "expected"),
+    [
+        (X, np.full(len(X), 7), "7"),
+        (np.ones((4, 2)), [1, 2, 3, 6], "3"),
+        (X[:1], [2.5], "2.5"),
+        (np.column_stack([X[:, 0] * 1e200, np.ones(len(X))]), X[:, 0] * 3e200, "3*X0"),
+        (np.arange(20_000.0)[:, None], np.arange(20_000) * 2 + 1, "2*X0 + 1"),
+    ],
+)
+def test_degenerate_and_extreme_tables(features, target, expected):
+    assert to_text(regressor(generations=3).fit(features, target).sympy(), 9) == expected
+
+
+@pytest.mark.parametrize("max_length", [5, 12])
+def test_formulas_keep_to_their_functions_and_length(max_length):
+    model = regressor(function_set=[], max_length=max_length).fit(X, np.sin(X).sum(axis=1))
+    assert 5 <= model.front_["size"].max() <= max_length
+    assert all(formula.is_polynomial() for formula in model.front_.formula)
+
+
+def test_max_seconds_ends_the_fit_in_place_of_the_usual_generations(monkeypatch):
+    selector = Counter()
+    clock = SimpleNamespace(perf_counter=lambda: len(selector.contexts))
+    monkeypatch.setattr(budget, "time", clock)
+    monkeypatch.setattr("dalex_cli.domains.regression.pareto.estimator.USUAL_GENERATIONS", 5)
+    regressor(selector=selector, generations=None, max_seconds=8).fit(X, NOISE)
+    assert [context.progress for context in selector.contexts] == [n / 8 for n in range(8)]
+
+
+def test_the_seed_decides_and_global_random_state_is_left_alone():
+    before = pickle.dumps(np.random.get_state())  # noqa: NPY002
+    first, again, other = (
+        regressor(generations=5, random_state=seed).fit(X, NOISE).front_.train_r2.tolist()
+        for seed in (0, 0, None)
+    )
+    assert first == again != other
+    assert pickle.dumps(np.random.get_state()) == before  # noqa: NPY002
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("selector", "dalex"),
+        ("population_size", 0),
+        ("generations", 2.5),
+        ("max_seconds", 0),
+        ("function_set", ["pow"]),
+        ("function_set", "add"),
+        ("max_length", 4),
+        ("parsimony", -1),
+        ("bounded", None),
+        ("random_state", -1),
+    ],
+)
+def test_a_bad_option_is_refused_by_name(name, value):
+    with pytest.raises(ValueError, match=f"^{name}"):
+        regressor(**{name: value}).fit(X, NOISE)
+
+
+def test_stepwise_lines_are_scikit_learns_forward_selection():
+    features, target = load_diabetes(return_X_y=True)
+    features = Scaling.of(features).standardise(features)
+    lines = stepwise_lines(Cases(features.T, target - target.mean()), 10, 4)
+    everything = [(np.arange(len(target)),) * 2]
+    forward = SequentialFeatureSelector(LinearRegression(), n_features_to_select=4, cv=everything)
+    chosen = forward.fit_transform(features, target)
+    outputs = language_of(features=10).to_gplearn(lines[-1]).execute(features)
+    expected = LinearRegression().fit(chosen, target).score(chosen, target)
+    assert np.corrcoef(outputs, target)[0, 1] ** 2 == pytest.approx(expected)
+
+
+def test_a_pole_between_the_rows_is_found():
+    poles = ["div(1.0, X0)", "add(X1, log(X0))", "inv(sub(X0, X0))"]
+    others = ["div(X0, exp(X1))", "aq(1.0, X0)", "log(sub(X0, 9.0))"]
+    found = have_poles(LANGUAGE.encode(map(parse, poles + others)), LANGUAGE, X.T)
+    assert found.tolist() == [True] * 3 + [False] * 3
+
+
+def test_edits_make_whole_programs_and_the_neutral_ones_change_no_output():
+    rng = np.random.default_rng(0)
+    parents = language_of(FUNCTIONS, init_depth=(1, 3)).grow(50, rng)
+    before = predict(parents, LANGUAGE, X.T)
+    for edit in EDITS:
+        children = Editor(LANGUAGE, rng, {edit: 1}).breed(parents)
+        for start, end in itertools.pairwise(children.offsets):
+            owed = 1 + (LANGUAGE.arities[children.symbols[start:end]] - 1).cumsum()
+            assert np.flatnonzero(owed == 0).tolist() == [end - start - 1]
+        unchanged = (predict(children, LANGUAGE, X.T) == before).mean()
+        assert (unchanged > 0.97) == ("0" in edit or "1" in edit), edit
+
+
+def test_a_detour_is_replaced_by_what_it_computes():
+    detour = parse("sin(mul(300.0, sin(mul(0.01, X0))))")
+    shortener = Shortener(LANGUAGE, np.random.default_rng(0))
+    children = shortener.breed(LANGUAGE.encode([detour] * 200), Cases(X.T, NOISE))
+    misfits = abs(predict(children, LANGUAGE, X.T) - np.sin(3 * X[:, 0])).max(axis=1)
+    assert children.lengths.max() < len(detour)
+    assert misfits[children.lengths == 4].min() < 0.01

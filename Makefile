@@ -1,6 +1,6 @@
 PYTHON ?= python3
 SCALE ?= laptop
-BENCHMARKS ?= selection regression synthesis lcs vision tables scaling
+BENCHMARKS ?= selection regression accuracy synthesis lcs vision tables scaling
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet
@@ -26,7 +26,10 @@ test: .venv/development
 	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
+# pyoperon has wheels for few platforms, so nothing else needs it, and the benchmark can do without.
 bench: .venv/development
+	@$(BIN)/python -c 'import pyoperon' 2>/dev/null || \
+		$(INSTALL) $(WHEELS) --constraint constraints.txt --editable '.[bench]' || true
 	set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 
 # Status 1 means that some run failed. The comparison is still written, and says which.

@@ -27,6 +27,7 @@ class First:
         return np.full(n, self.skip)
 
 
+@pytest.mark.filterwarnings("ignore:.*coverage above accuracy")
 @pytest.mark.parametrize(("estimator", "y"), SMALL)
 def test_a_grid_over_pressures_is_one_over_the_selectors_that_have_them(estimator, y):
     estimator = clone(estimator).set_params(selector=RELAXED)

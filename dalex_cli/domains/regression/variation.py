@@ -119,7 +119,7 @@ class Subtrees:
     def within(self, trees: Indices) -> Indices:
         """A subtree of each tree."""
         tickets = self._rng.integers(*self._odds_before[trees])
-        roots = np.searchsorted(self._odds_before, tickets, side="right") - 1
+        roots = np.asarray(self._odds_before.searchsorted(tickets, side="right") - 1)
         return np.array([roots, subtree_ends(self._pool, self._language, roots)])
 
 
@@ -133,7 +133,7 @@ def subtree_ends(programs: Programs, language: Language, roots: Indices) -> Indi
 def last_arguments(programs: Programs, language: Language, roots: Indices) -> Indices:
     """Where each node's last argument starts, for up to two arguments. A leaf gives itself."""
     arities = language.arities[programs.symbols[roots]]
-    firsts: Indices = roots + arities.clip(max=1)
+    firsts = roots + (arities > 0)
     return np.where(arities == 2, subtree_ends(programs, language, firsts), firsts)
 
 

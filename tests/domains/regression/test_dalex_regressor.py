@@ -131,6 +131,13 @@ def test_degenerate_and_extreme_tables(features, target, expected):
     assert to_text(regressor(generations=3).fit(features, target).sympy(), 9) == expected
 
 
+@pytest.mark.parametrize("rows", [2, 5, 80])
+def test_columns_far_from_zero_give_the_line_that_they_hold(rows):
+    times = np.column_stack([X[:rows, 0], X[:rows, 0] * 2]) + 1.7e9
+    best = regressor(generations=2).fit(times, X[:rows, 0]).front_.train_r2.max()
+    assert best == pytest.approx(1)
+
+
 @pytest.mark.parametrize("max_length", [5, 12])
 def test_formulas_keep_to_their_functions_and_length(max_length):
     model = regressor(function_set=[], max_length=max_length).fit(X, np.sin(X).sum(axis=1))

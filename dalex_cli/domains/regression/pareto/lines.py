@@ -18,10 +18,11 @@ def stepwise_lines(cases: Cases, features: int, max_terms: int) -> list[list[Nod
     Each adds the column that lowers the error most. Linear scaling supplies the first weight.
     """
     columns, target = cases.columns[:features], cases.target
-    basis, unexplained = np.empty((0, len(cases))), np.full(features, float(len(cases)))
+    columns = columns - columns.mean(axis=1, keepdims=True)  # a great mean leaves some behind
+    basis, unexplained = np.empty((0, len(cases))), np.square(columns).sum(axis=1)
     chosen: list[int] = []
     lines = []
-    for _ in range(max_terms):
+    for _ in range(min(max_terms, len(cases) - 1)):
         is_new = unexplained > _MIN_NEW_SHARE * len(cases)
         if not is_new.any():
             break

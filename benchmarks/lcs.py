@@ -1,4 +1,4 @@
-"""A whole run on led24 at the paper's settings, beside PyPI's scikit-eLCS."""
+"""Whole runs at the paper's settings: beside PyPI's scikit-eLCS, and relaxed DALex beside raw."""
 
 import os
 from functools import partial
@@ -13,19 +13,29 @@ from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.problems import LCSEntry, split_rows
 from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.errors import MissingDataError
+from dalex_cli.selection import DALex
 from dalex_cli.selection.registry import selector_classes
 
+DATA = Path(os.environ.get("DALEX_DATA", "."))
 SETTINGS = LCSSettings()
 SEEDS = Seeds.derive(0)
-TARGETS = {"dalex": 10, "batch-lexicase": None, "lexicase": None, "tournament": None}
+TARGETS = {"dalex": 30, "batch-lexicase": None, "lexicase": None, "tournament": None}
 
 
-def load_led24() -> Problem[Dataset]:
-    data_dir = Path(os.environ.get("DALEX_DATA", "."))
+def load_problem(name: str, **options: object) -> Problem[Dataset] | None:
     try:
-        return DOMAIN.load(LCSEntry(name="led24"), data_dir, fetch=False)
+        return DOMAIN.load(LCSEntry(name=name, **options), DATA, fetch=False)
     except MissingDataError:
-        return DOMAIN.load(LCSEntry(name="led24-generated"), data_dir, fetch=False)
+        return None
+
+
+def load_car() -> Problem[Dataset] | None:
+    """PMLB's car_evaluation, or the copy that comes with the paper's code."""
+    file = DATA / "lcs/car-evaluation.tsv"
+    problem = load_problem("car_evaluation", file=file if file.exists() else None)
+    if problem is None:
+        print(f"car_evaluation is left out, as {DATA} lacks it", flush=True)
+    return problem
 
 
 def time_peer(data: Dataset) -> float:
@@ -44,8 +54,20 @@ def time_peer(data: Dataset) -> float:
     return seconds
 
 
+def time_unrelaxed(problem: Problem[Dataset]) -> None:
+    """Without standardising, all the rules that are never wrong tie exactly."""
+    trials = [
+        Trial(problem=problem, settings=SETTINGS, selector=DALex(relaxed=relaxed), seeds=SEEDS)
+        for relaxed in (True, False)
+    ]
+    turns = [[fastest(partial(DOMAIN.run, trial), repeats=1) for trial in trials] for _ in range(3)]
+    relaxed, raw = map(min, zip(*turns, strict=True))
+    what = f"{problem.name}: dalex, not relaxed ({raw:.2f} s), against relaxed ({relaxed:.2f} s)"
+    print_ratio(what, relaxed / raw, 0.67)
+
+
 def main() -> None:
-    problem = load_led24()
+    problem = load_problem("led24") or load_problem("led24-generated")
     print(f"{problem.name}, {SETTINGS.iterations:,} iterations", flush=True)
     DOMAIN.warm_up(SETTINGS)
     peer_seconds = time_peer(problem.data)
@@ -56,6 +78,8 @@ def main() -> None:
         seconds = fastest(partial(DOMAIN.run, trial), repeats=3, budget=6)
         what = f"{name} ({seconds:.2f} s, test accuracy {accuracy:.1%}) against scikit-eLCS"
         print_ratio(what, peer_seconds / seconds, target)
+    if car := load_car():
+        time_unrelaxed(car)
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def test_many_undecided_rows_are_warned_of_in_fitting_and_predicting():
 @pytest.mark.filterwarnings("error")
 def test_the_net_coding_brings_its_own_dalex():
     bare, given = (
-        LCSClassifier(iterations=1000, coding="net", selector=selector, random_state=0).fit(X, y)
+        LCSClassifier(iterations=3000, coding="net", selector=selector, random_state=0).fit(X, y)
         for selector in (None, DALex(pressure=2))
     )
     pd.testing.assert_frame_equal(bare.describe_rules(), given.describe_rules())

@@ -34,6 +34,7 @@ seed: 0
 settings:
   population: 300             # the paper has 1000
   generations: 40             # the paper has 500
+  # linear_scaling: true      # not in the paper, but it often helps on real tables
 # sweep: {downsample: [1.0, 0.25]}
 """
 

@@ -1,7 +1,7 @@
 """What a spec can set in the regression domain."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -62,16 +62,16 @@ class SearchSettings(DownsamplingSettings):
     elites: int = Field(
         0, ge=0, description="How many of the best programs pass unchanged to the next generation."
     )
-    tune_constants: int = Field(
+    tune_constants: int | bool = Field(
         0,
         ge=0,
         description="How many of each generation's best programs have their constants fitted by "
         f"least squares; true means {USUALLY_TUNED}.",
     )
 
-    @field_validator("tune_constants", mode="before")
+    @field_validator("tune_constants")
     @classmethod
-    def _count_tuned(cls, value: Any) -> Any:
+    def _count_tuned(cls, value: int | bool) -> int:
         return USUALLY_TUNED * value if isinstance(value, bool) else value
 
     @model_validator(mode="after")

@@ -12,8 +12,8 @@ from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.evaluation import predict
 from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.linear_scaling import scale
-from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.regression.tuning import tune
+from dalex_cli.runner.planning.planner import plan_experiment
 from dalex_cli.selection import DALex, EpsilonLexicase
 from tests.domains.regression.languages import language_of, parse
 
@@ -153,5 +153,11 @@ def test_a_users_function_can_be_scaled_but_not_tuned():
         model.set_params(tune_constants=1).fit(X, Y)
 
 
-def test_true_and_false_stand_for_counts():
-    assert [RegressionSettings(tune_constants=x).tune_constants for x in (True, False)] == [10, 0]
+def test_in_a_spec_true_and_false_stand_for_counts(tmp_path):
+    def run_id(value):
+        settings = f"settings: {{tune_constants: {value}}}" if value is not None else ""
+        spec = tmp_path / "spec.yaml"
+        spec.write_text(f"domain: regression\nproblems: [diabetes]\nselectors: [dalex]\n{settings}")
+        return plan_experiment(spec, data_dir=tmp_path, fetch=False).manifest.runs[0].run_id
+
+    assert run_id("true") == run_id(10) != run_id(1) != run_id("false") == run_id(0) == run_id(None)

@@ -39,7 +39,7 @@ def test_the_search_space_is_that_of_the_papers_code(name):
     expressions = Expressions(task.gene_pool(), task.output_type)
     programs = expressions.compile(genomes)
     assert len(task.gene_pool()) == pool_size
-    assert expressions.sizes(programs).mean() == pytest.approx(mean_size, abs=0.3)
+    assert expressions.sizes(programs[programs != NONE]).mean() == pytest.approx(mean_size, abs=0.3)
     if name != "negative-to-zero":  # it has the next test to itself
         assert np.mean(programs != NONE) == pytest.approx(share, abs=0.03)
 

@@ -28,6 +28,8 @@ from dalex_cli.selection.arguments import (
 )
 from dalex_cli.selection.base import BuiltInSelector
 from dalex_cli.selection.contract import Seed
+from dalex_cli.selection.exact import small
+from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.population import Population, read_population
 from dalex_cli.selection.scores import DISTRIBUTIONS, Distribution, draw_scores
 
@@ -98,9 +100,11 @@ class DALex(DALexOptions):
         rng: np.random.Generator,
         given: NDArray[np.float64] | None = None,
     ) -> NDArray[np.intp]:
-        from dalex_cli.selection.exact.choice import find_winners
-        from dalex_cli.selection.exact.events import Events
-
         events = Events(n, float(self.pressure), self.distribution, given, rng)
         finite = population.with_finite_substitutes()
+        if small.suits(finite, events):
+            return small.find_winners(finite, events, relaxed=bool(self.relaxed))
+
+        from dalex_cli.selection.exact.choice import find_winners  # which loads numba
+
         return find_winners(finite, events, relaxed=bool(self.relaxed))

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from dalex_cli.selection.arguments import as_matrix, split_mask
 
 MAX_FLOAT = float(np.finfo(np.float64).max)
+MAX_SMALL = 64
+"""So few errors need no compiled code."""
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,6 @@ class Population:
 
 def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Population:
     """Check a caller's arrays, which are never modified."""
-    from dalex_cli.selection.kernels.rows import all_finite
-
     matrix, masked = split_mask("errors", errors)
     if matrix.size == 0:
         raise ValueError(f"errors is empty: need an individual and a case, got {matrix.shape}")
@@ -97,12 +97,20 @@ def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Popu
     matrix = np.ascontiguousarray(matrix, dtype=np.float64)
     if mask is not None:
         matrix = np.where(mask, matrix, 0.0)
-    if all_finite(matrix):
+    if _all_finite(matrix):
         return Population(matrix, mask, eligible, finite=True)
     if (unbeatable := np.isneginf(matrix)).any():
         row, case = np.argwhere(unbeatable)[0]
         raise ValueError(f"errors must not hold -inf, got it in row {row}, case {case}")
     return Population(np.fmin(matrix, np.inf), mask, eligible, finite=False)
+
+
+def _all_finite(matrix: NDArray[np.float64]) -> bool:
+    if matrix.size <= MAX_SMALL:
+        return bool(np.count_nonzero(np.isfinite(matrix)) == matrix.size)
+    from dalex_cli.selection.kernels.rows import all_finite
+
+    return all_finite(matrix)
 
 
 def _read_support(support: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:

@@ -24,6 +24,8 @@ from dalex_cli.selection import (
 from dalex_cli.selection.registry import selector_classes
 from tests.selection.reference import assert_drawn_with, assert_same_distribution, small_population
 
+pytestmark = pytest.mark.usefixtures("plain_or_compiled")
+
 NAN, INF = np.nan, np.inf
 ELITIST = [
     *(DALex(pressure=p, relaxed=r) for p in (0, 1, 20, INF) for r in (False, True)),

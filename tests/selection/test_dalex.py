@@ -13,6 +13,8 @@ from tests.selection.reference import (
     small_population,
 )
 
+pytestmark = pytest.mark.usefixtures("plain_or_compiled")
+
 SYNTHESIS_MATRICES = [
     "compare-string-lengths-gen13",
     "median-gen107",

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.grouping import Groups
-from dalex_cli.selection.kernels.rows import Indices
 from dalex_cli.selection.population import Population
 
+Indices = NDArray[np.intp]
 Series = dict[int, int]
 """A coefficient for each score, both in fixed point."""
 

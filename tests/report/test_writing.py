@@ -1,12 +1,14 @@
 import base64
 import io
 import math
+import re
 import shutil
 from html.parser import HTMLParser
 
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from rich.console import Console
@@ -15,6 +17,7 @@ from dalex_cli.domains import Metric
 from dalex_cli.domains.contract import Fidelity
 from dalex_cli.errors import InputError
 from dalex_cli.report import summary_table, write_report
+from dalex_cli.report.figures import canvas
 from dalex_cli.report.figures.canvas import house_style
 from dalex_cli.report.figures.styles import assign_styles
 from dalex_cli.report.render.folder import replace_report
@@ -200,4 +203,15 @@ def test_many_problems_get_a_diagram_and_curves_are_drawn_over_each_running_tota
 def test_letters_that_the_usual_font_lacks_come_from_another_or_are_named():
     with house_style("a\N{MATHEMATICAL BOLD SCRIPT CAPITAL A}\U0010fffd") as undrawable:
         assert undrawable == "\U0010fffd"
-        assert len(matplotlib.rcParams["font.family"]) == 2  # matplotlib ships one that has it
+        _, usual, _ = matplotlib.rcParams["font.family"]  # matplotlib ships one that has it
+        assert usual == "DejaVu Sans"
+
+
+def test_a_figure_embeds_the_usual_font_for_common_letters_and_for_others():
+    installed = list(font_manager.fontManager.ttflist)
+    with house_style():
+        figure, _ = canvas.panels(["Error \N{GREEK SMALL LETTER EPSILON}"], "x", "y")
+        picture = canvas.render(figure, "name", "caption")
+    assert set(re.findall(rb"/BaseFont /(?:[A-Z]{6}\+)?([\w-]+)", picture.pdf)) == {b"DejaVuSans"}
+    assert picture.pdf.count(b"/FontFile2") == 2
+    assert font_manager.fontManager.ttflist == installed

@@ -5,12 +5,11 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import matplotlib.style
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 
+from dalex_cli.report.figures import fonts
 from dalex_cli.report.figures.styles import Style
 from dalex_cli.report.formatting import printable, shortened
 
@@ -26,7 +26,6 @@ WIDTH = 6.5
 DPI = 200
 MAX_PANELS = 24
 INTERVALS = "95% interval, or with fewer than six runs their range"
-_USUAL_FONT = "DejaVu Sans"
 _LOOK = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -67,20 +66,13 @@ def house_style(text: str = "") -> Iterator[str]:
 
     Other fonts fill in for letters of `text` that the usual one lacks. Yields those that all lack.
     """
-    families, lacking = [], set(printable(text))
-    fonts = sorted(
-        font_manager.fontManager.ttflist, key=lambda f: (f.name != _USUAL_FONT, f.name, f.fname)
-    )
-    for font in (f for f in fonts if f.style == "normal" and "Last Resort" not in f.name):
-        if not lacking:
-            break
-        with suppress(OSError, RuntimeError):  # a font may be gone, or unreadable
-            known = font_manager.get_font(font.fname).get_charmap()
-            if found := {letter for letter in lacking if ord(letter) in known}:
-                families.append(font.name)
-                lacking -= found
-    look = _LOOK | {"font.family": list(dict.fromkeys([_USUAL_FONT, *families]))}
-    with matplotlib.style.context(["default", look]), warnings.catch_warnings():
+    families, lacking = fonts.families_for(set(printable(text)))
+    with (
+        matplotlib.style.context(["default", _LOOK]),
+        fonts.common_letters() as common,
+        warnings.catch_warnings(),
+    ):
+        matplotlib.rcParams["font.family"] = [common, *families]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield "".join(sorted(lacking))
 

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from dalex_cli.report.design import LEVEL
 from dalex_cli.report.results.measurements import Condition, Group, Measurements, Swept, differences
@@ -164,7 +163,7 @@ class Standings:
 
 
 def _ranks(scores: Floats) -> Floats:
-    return stats.rankdata(-scores, axis=0)
+    return np.apply_along_axis(significance.ranks, 0, -scores)
 
 
 def _centre(scores: Measurements, group: Group) -> float:

@@ -1,11 +1,14 @@
-"""Two-sided tests, and the correction for making many."""
+"""Two-sided tests, and the correction for making many.
+
+`scipy.stats` takes longer to import than a small sweep takes to run, so few reports load it.
+"""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
+from scipy import special
 
 from dalex_cli.report.design import LEVEL
 
@@ -19,9 +22,22 @@ _Floats = NDArray[np.float64]
 def rates_test(first: tuple[int, int], second: tuple[int, int]) -> tuple[str, float]:
     """The test's name and p-value for two independent rates, each as successes and trials."""
     table = np.array([[successes, trials - successes] for successes, trials in (first, second)])
-    if stats.contingency.expected_freq(table).min() < _MIN_EXPECTED_COUNT:
-        return "Fisher", float(stats.fisher_exact(table).pvalue)
-    return "chi-squared", float(stats.chi2_contingency(table, correction=False).pvalue)
+    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    if expected.min() >= _MIN_EXPECTED_COUNT:
+        return "chi-squared", float(special.chdtrc(1, ((table - expected) ** 2 / expected).sum()))
+    # Fisher's test adds up all the tables with these margins that are no likelier than this one.
+    successes = first[0] + second[0]
+    ways = {
+        ours: math.comb(first[1], ours) * math.comb(second[1], successes - ours)
+        for ours in range(max(0, successes - second[1]), min(first[1], successes) + 1)
+    }
+    return "Fisher", sum(n for n in ways.values() if n <= ways[first[0]]) / sum(ways.values())
+
+
+def ranks(values: _Floats) -> _Floats:
+    """From 1 for the lowest. Equal values share the mean of their ranks."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
 
 
 def signed_rank_test(*problems: _Floats) -> tuple[float, int]:
@@ -34,10 +50,7 @@ def signed_rank_test(*problems: _Floats) -> tuple[float, int]:
     changed = [each[each != 0] for each in problems]
     most = max(map(len, changed))
     weights = np.concatenate(
-        [
-            np.rint(2 * stats.rankdata(np.abs(each))) * round((most + 1) / (len(each) + 1))
-            for each in changed
-        ]
+        [np.rint(2 * ranks(np.abs(each))) * round((most + 1) / (len(each) + 1)) for each in changed]
     ).astype(int)  # doubled, since tied ranks end in a half
     if not len(weights):
         return 1.0, 0
@@ -45,9 +58,9 @@ def signed_rank_test(*problems: _Floats) -> tuple[float, int]:
     lead = int(weights @ np.sign(np.concatenate(changed)))
     smaller_sum = (int(weights.sum()) - abs(lead)) // 2
     if weights.max() == 1:
-        below = stats.binom.cdf(smaller_sum, len(weights), 0.5)
+        below = special.bdtr(smaller_sum, len(weights), 0.5)
     elif len(weights) > MAX_EXACT_PAIRS:
-        below = stats.norm.cdf(-abs(lead) / np.linalg.norm(weights))
+        below = special.ndtr(-abs(lead) / np.linalg.norm(weights))
     else:
         below = rank_sum_chances(weights.tolist())[: smaller_sum + 1].sum()
     return min(1.0, 2 * float(below)), int(np.sign(lead))
@@ -66,7 +79,9 @@ def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
 
 def critical_difference(contestants: int, problems: int) -> float:
     """The least gap in mean rank over problems that Nemenyi's test calls significant."""
-    quantile = stats.studentized_range.ppf(1 - LEVEL, contestants, np.inf)
+    from scipy.stats import studentized_range
+
+    quantile = studentized_range.ppf(1 - LEVEL, contestants, np.inf)
     return float(quantile) * math.sqrt(contestants * (contestants + 1) / (12 * problems))
 
 

@@ -25,6 +25,19 @@ def test_small_counts_get_fishers_test(first, second, expected):
     assert p == pytest.approx(expected)
 
 
+def test_rates_tests_and_ranks_match_scipy():
+    rng = np.random.default_rng(0)
+    for trials in rng.choice([1, 3, 10, 11, 40, 3000], (200, 2)):
+        successes = rng.binomial(trials, rng.choice([0.002, 0.3, 0.5, 0.9]))
+        name, p = significance.rates_test(*np.transpose([successes, trials]).tolist())
+        table = np.transpose([successes, trials - successes])
+        is_fishers = name == "Fisher"
+        expected = stats.fisher_exact(table) if is_fishers else stats.chi2_contingency(table, False)
+        assert p == pytest.approx(expected.pvalue)
+    values = rng.choice([-np.inf, 0, 1, 2.5, 3, np.inf], 15)
+    assert significance.ranks(values).tolist() == stats.rankdata(values).tolist()
+
+
 def test_on_successes_it_is_the_sign_test():
     p, sign = significance.signed_rank_test(np.array([1, 1, 1, 1, 1, -1, 0, 0]))
     assert (p, sign) == (pytest.approx(14 / 64), 1)

@@ -1,5 +1,7 @@
 """The `dalex-run` command. Each subcommand imports what it needs, so that help comes at once."""
 
+import atexit
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -10,6 +12,7 @@ import click
 
 from dalex_cli.errors import InputError
 from dalex_cli.files.streams import survive_closed_pipes
+from dalex_cli.garbage import rarely_collected
 
 RUN_FAILED = 1
 BAD_INPUT = 2
@@ -89,7 +92,8 @@ class _RunOrSubcommand(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         survive_closed_pipes()
-        with _exit_statuses():
+        atexit.register(gc.freeze)  # or Python searches every library for cycles as it ends
+        with _exit_statuses(), rarely_collected():
             return click.Command.invoke(ctx.command, ctx)
 
 

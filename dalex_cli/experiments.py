@@ -1,5 +1,6 @@
 """Running and reading experiments: all that the command line does, for it and for Python."""
 
+import importlib
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -64,12 +65,13 @@ def run_experiment(
         dry_run=dry_run,
         shard=parse_shard(shard) if isinstance(shard, str) else shard,
         scheduler=scheduler,
+        report=report,
         overrides=overrides,
         scale=scale,
         data_dir=data_dir,
         skip_missing_data=skip_missing_data,
     )
-    if report and sweep.is_reportable:
+    if sweep.is_reportable:
         build_report(sweep.folder)
     return ResultFrames(read_results(sweep.folder, sweep.plan.manifest))
 
@@ -99,6 +101,7 @@ def run_specs(
     dry_run: bool,
     shard: tuple[int, int] | None,
     scheduler: str | None,
+    report: bool = True,
     **planning: Any,
 ) -> Iterator[Sweep]:
     """Check all the specs, and then run each in turn. One that waits for a download comes later."""
@@ -112,6 +115,11 @@ def run_specs(
 
         for plan in ready if scheduler is None else ():
             sweep.check_machine(plan)
+
+    def load_report() -> None:
+        if report and not shard:
+            importlib.import_module("dalex_cli.report.writing")
+
     plans: list[Plan] = []
     for plan in _as_ready(list(pending.values())):
         told = overview.data_notes(plans)
@@ -123,10 +131,12 @@ def run_specs(
             print(*overview.describe_plan(plan, out), *[f"  {warning}"] * bool(warning), sep="\n")
             yield Sweep(plan, folder)
             continue
-        failed = sweep.execute(plan, out, jobs=jobs, shard=shard, scheduler=scheduler).failed
+        failed = sweep.execute(
+            plan, out, jobs=jobs, shard=shard, scheduler=scheduler, meanwhile=load_report
+        ).failed
         if shard:
             tell([f"When every shard has ended, run: dalex-run report {folder}"])
-        yield Sweep(plan, folder, failed, is_reportable=not shard)
+        yield Sweep(plan, folder, failed, is_reportable=report and not shard)
     tell(overview.omissions(plans))
 
 

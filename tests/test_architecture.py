@@ -10,7 +10,7 @@ from dalex_cli.domains import domain_names
 from dalex_cli.selection.compiling import imported_names
 
 PACKAGE = Path(dalex_cli.__file__).parent
-FOUNDATION = ("errors", "exports", "files", "run_values")
+FOUNDATION = ("errors", "exports", "files", "garbage", "run_values")
 MAY_IMPORT = {
     "selection": (),
     "files": ("errors",),

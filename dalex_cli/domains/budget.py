@@ -1,10 +1,10 @@
 """What a run may spend, in steps, evaluations and time, and what it has spent."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from dalex_cli.domains.settings import Settings
+from dalex_cli.selection import clock
 
 
 class Budget:
@@ -17,15 +17,15 @@ class Budget:
         self.steps = 0
         """Those completed, and so the number of the one under way."""
         self.evaluations = 0
-        self._start = time.perf_counter()
+        self._start = clock.seconds()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return clock.seconds() - self._start
 
     @seconds.setter
     def seconds(self, spent: float) -> None:
-        self._start = time.perf_counter() - spent
+        self._start = clock.seconds() - spent
 
     @contextmanager
     def paused(self) -> Iterator[None]:

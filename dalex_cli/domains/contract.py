@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from dalex_cli.domains.settings import Settings
@@ -96,7 +98,7 @@ class Outcome:
 
 
 class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
-    """One kind of experiment. Only `warm_up` and `run` may import slow libraries."""
+    """One kind of experiment. Only warming up and `run` may import slow libraries."""
 
     name: str
     summary: str = ""
@@ -144,6 +146,24 @@ class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
 
     def warm_up(self, settings: SettingsT) -> None:
         """Import and compile, so that workers neither race to do it nor count it as run time."""
+
+    def warm_up_parts(
+        self, problem: Problem[DataT], settings: SettingsT
+    ) -> Mapping[str, Callable[[], object]]:
+        """The warm-up as independent calls, longest first, for workers to share among them.
+
+        Calls of one name must do the same, since each name is called once in a process.
+        """
+        return {repr(settings): partial(self.warm_up, settings)}
+
+    def warm_up_selector(self, selector: Selector, settings: SettingsT) -> None:
+        """Call a built-in selector on all the kinds of errors that runs will give it."""
+        rng = np.random.default_rng(0)
+        # A selector may choose its kernels by the shape of the errors and by their ties.
+        for shape in ((16, 1000), (1000, 20), (100, 100)):
+            errors = rng.random(shape)
+            for matrix in (errors, errors.round()):
+                selector.select(matrix, 100, rng=rng)
 
     def most_parallel_runs(self, settings: SettingsT) -> int | None:
         """How many runs one machine can hold at once, if cores are not what limits it."""

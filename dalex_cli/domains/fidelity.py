@@ -1,7 +1,6 @@
 """How closely other selectors follow the one that drives a run (the paper's Figure 1)."""
 
 import copy
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from dalex_cli.domains.parents import choose_parents
 from dalex_cli.run_values import Fidelity
-from dalex_cli.selection import Context, Selector
+from dalex_cli.selection import Context, Selector, clock
 from dalex_cli.selection.contract import takes_context
 from dalex_cli.selection.divergence import js_divergence
 from dalex_cli.selection.grouping import group_labels
@@ -43,9 +42,9 @@ class Question:
         """`n` parents and the time that they took. The selector cannot alter the question."""
         errors, support, context = copy.deepcopy((self.errors, self.support, self.context))
         given = context if takes_context(selector) else None
-        start = time.perf_counter()
+        start = clock.seconds()
         parents = choose_parents(selector, errors, n, rng=rng, support=support, context=given)
-        return parents, time.perf_counter() - start
+        return parents, clock.seconds() - start
 
 
 class Observer:

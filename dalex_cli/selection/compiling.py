@@ -12,6 +12,8 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
+from dalex_cli.selection.clock import watch_compiler
+
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -19,6 +21,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
     """`numba.njit` with NumPy's arithmetic, cached on disk wherever a folder is writable."""
     import numba  # slow to load, and the registry imports every module of this package
 
+    watch_compiler()
     options = {"error_model": "numpy", "nogil": True, **options}
 
     def compile_lazily(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,6 +47,18 @@ def _secure_cache(numba_cache: Any, module: str) -> None:
     stamp = f"{numba.__version__} {_imports_digest(module)}"
     numba_cache._cache_file = _CacheFiles(Path(index._index_path), stamp, index._dump)
     numba_cache._guard_against_spurious_io_errors = partial(suppress, Exception)
+    numba_cache.load_overload = partial(_load_code, numba_cache._load_overload)
+
+
+def _load_code(load: Callable[[Any, Any], object], signature: Any, context: Any) -> object:
+    """numba would first import its whole compiler, though finished code needs only its symbols."""
+    with suppress(Exception):
+        import numba.cpython.hashing  # noqa: F401
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
+        return load(signature, context)
+    return None
 
 
 class _CacheFiles:

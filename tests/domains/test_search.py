@@ -206,8 +206,8 @@ def test_a_budget_of_seconds_ends_a_run(domain, monkeypatch):
             clock.now += 1
             return super().select(errors, n, rng=rng, context=context)
 
-    clock = SimpleNamespace(now=0, perf_counter=lambda: clock.now)
-    monkeypatch.setattr(budget, "time", clock)
+    clock = SimpleNamespace(now=0, seconds=lambda: clock.now)
+    monkeypatch.setattr(budget, "clock", clock)
     outcome = run(domain, selector := Slow(), counted=False, max_seconds=5)
     assert [context.progress for _, context in selector.heard[:5]] == [0, 0.2, 0.4, 0.6, 0.8]
     assert 5 <= outcome.seconds == outcome.selection_seconds < (20 if domain == "lcs" else 6)

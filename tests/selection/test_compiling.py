@@ -3,12 +3,15 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numba
 import pytest
 
 import dalex_cli
+from dalex_cli.selection import clock
 
 CALLEE = """
 from dalex_cli.selection.compiling import compiled
@@ -128,6 +131,31 @@ def test_writers_that_overlap_keep_their_code_apart(fresh_kernel, monkeypatch):
     fresh_kernel()(1)
     kernel = fresh_kernel()
     assert (repr(kernel(9)), repr(kernel(9.0)), hits(kernel), waiting) == ("4", "4.0", 2, [])
+
+
+def test_cached_code_runs_without_loading_the_compiler(tmp_path):
+    """Hashing text needs symbols that numba defines only as it imports that part of itself."""
+    (tmp_path / "callee.py").write_text(
+        "import numpy as np" + CALLEE.format("np.full(1, 3.0)[hash('a') * 0]")
+    )
+    (tmp_path / "caller.py").write_text(f"{CALLER}import sys; print('scipy.linalg' in sys.modules)")
+    assert [run(tmp_path), run(tmp_path)] == [["6.0", "0", "True"], ["6.0", "1", "False"]]
+
+
+def test_the_clock_stands_still_while_this_thread_compiles(fresh_kernel, monkeypatch):
+    now = SimpleNamespace(seconds=0)
+
+    def pass_an_hour(*_):
+        now.seconds += 3600
+
+    monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    monkeypatch.setattr(clock, "_COMPILING", type(clock._COMPILING)())
+    monkeypatch.setattr(os, "replace", pass_an_hour)  # as the code is saved
+    fresh_kernel()(1)
+    assert (now.seconds, clock.seconds()) == (3600, 0)
+    with ThreadPoolExecutor() as threads:
+        threads.submit(fresh_kernel(), 1).result()
+    assert (now.seconds, clock.seconds()) == (7200, 3600)
 
 
 def test_two_cpu_models_share_a_cache_folder(tmp_path):

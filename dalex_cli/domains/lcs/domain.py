@@ -13,7 +13,7 @@ from dalex_cli.domains.lcs.selecting import (
 )
 from dalex_cli.domains.lcs.settings import LCSSettings, check_size
 from dalex_cli.errors import InputError
-from dalex_cli.selection import Selector
+from dalex_cli.selection import Random, Selector
 
 _EXAMPLE = """\
 # Rules that read a noisy seven-segment display. No classifier can average over 74%.
@@ -94,16 +94,14 @@ class LCSDomain(Domain[LCSEntry, LCSSettings, Dataset]):
         check_takes_coding(selector, settings)
 
     def warm_up(self, settings: LCSSettings) -> None:
-        from dalex_cli.selection.registry import selector_classes
-
         problem = self.load(LCSEntry(name="multiplexer-6"), Path(), fetch=False)
-        compiled_for = settings.model_dump(include={"coding", "mistake_cost", "compaction"})
-        brief = LCSSettings(iterations=200, population=50, **compiled_for)
-        for name, options in default_options(brief).items():
-            selector = selector_classes()[name](**options)
-            self.run(
-                Trial(problem=problem, settings=brief, selector=selector, seeds=Seeds.derive(0))
-            )
+        brief = LCSSettings(iterations=200, population=50, compaction=settings.compaction)
+        self.run(Trial(problem=problem, settings=brief, selector=Random(), seeds=Seeds.derive(0)))
+
+    def warm_up_selector(self, selector: Selector, settings: LCSSettings) -> None:
+        from dalex_cli.domains.lcs.warming import warm_up_selector
+
+        warm_up_selector(selector, settings)
 
     def run(self, trial: Trial[LCSSettings, Dataset]) -> Outcome:
         from dalex_cli.domains.lcs.experiment import run_trial

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.domains.lcs.cases import encode_cases, find_attributes
-from dalex_cli.domains.lcs.compaction import compact
 from dalex_cli.domains.lcs.loop import ALLOWANCE, ITERATIONS, State, evolve
 from dalex_cli.domains.lcs.population import LIVE, Parameters, empty_population
 from dalex_cli.domains.lcs.rules import RuleSet
@@ -92,6 +91,8 @@ class Learner:
         """The rules to keep: compacted, if the settings ask for that."""
         if self._compaction is None:
             return self.rule_set()
+        from dalex_cli.domains.lcs.compaction import compact  # SciPy is slow to load
+
         return compact(self.rule_set(), self._features, self._compaction, self._rng)
 
     def _evolve(self, stop: int) -> None:

@@ -11,7 +11,7 @@ from dalex_cli.domains.regression.settings import RegressionSettings
 from dalex_cli.domains.tabular import TableEntry, describe_shape, load_tabular
 from dalex_cli.errors import InputError
 from dalex_cli.files.checksums import checksum
-from dalex_cli.selection import Selector
+from dalex_cli.selection import Random, Selector
 
 Data = Dataset | BuiltIn
 
@@ -104,13 +104,11 @@ class Regression(Domain[TableEntry, RegressionSettings, Data]):
         check_error_matrix(settings.population, train)
 
     def warm_up(self, settings: RegressionSettings) -> None:
-        from dalex_cli.selection import Tournament
-
         self.run(
             Trial(
                 problem=self.load(TableEntry(name="friedman1"), Path(), fetch=False),
                 settings=RegressionSettings(population=4, generations=2),
-                selector=Tournament(),
+                selector=Random(),
                 seeds=Seeds.derive(0),
             )
         )

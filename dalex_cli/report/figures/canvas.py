@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.lines import Line2D
@@ -139,7 +140,7 @@ def render(figure: Figure, name: str, caption: str) -> Picture:
     png, pdf = io.BytesIO(), io.BytesIO()
     pixels = np.asarray(canvas.buffer_rgba())  # `savefig` would draw them twice more.
     imsave(png, pixels, format="png", dpi=DPI)
-    figure.canvas.print_figure(pdf, format="pdf", metadata={"CreationDate": None})
+    FigureCanvasPdf(figure).print_pdf(pdf, metadata={"CreationDate": None})
     inches = figure.get_figwidth()
     return Picture(
         name=name, caption=caption, png=png.getvalue(), pdf=pdf.getvalue(), inches=inches

@@ -201,7 +201,7 @@ def _perform(request: RunRequest, problem: Parcel, sweep: str) -> Attempt:
 
     request = replace(request, checkpoint=_checkpoint(request.key.run_id))
     pool = _pool(sweep)
-    pool.warm_up(request, abandoned)
+    pool.warm_up([request], problem, abandoned)
     attempt = pool.perform(request, problem, report, abandoned)
     if request.checkpoint and attempt.record.status == "ok":
         request.checkpoint.unlink(missing_ok=True)

@@ -1,6 +1,7 @@
 """Spreading runs over the cores of this machine, and what that shares with a cluster."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, Protocol
@@ -34,6 +35,8 @@ class LocalFanOut:
         self._problems = problems
         self._listener = listener
         self._jobs = jobs
+        self._kinds: dict[ProblemKey, dict[str, RunRequest]] = defaultdict(dict)
+        """For each problem, one request for each set of compiled code that its runs need."""
         self._pool = WorkerPool()
         self._clean_up = ExitStack()
         self._clean_up.callback(self._pool.close)
@@ -41,7 +44,7 @@ class LocalFanOut:
     def run(self, requests: Sequence[RunRequest]) -> Iterator[Attempt]:
         """An attempt at each request, in the order in which they end."""
         for request in requests:
-            self._pool.warm_up(request)
+            self._kinds[request.problem].setdefault(request.code, request)
         calls = (delayed(self._perform)(request) for request in requests)
         return as_finished(calls, self._clean_up, backend="threading", n_jobs=self._jobs)
 
@@ -54,7 +57,9 @@ class LocalFanOut:
         self._clean_up.close()
 
     def _perform(self, request: RunRequest) -> Attempt:
-        return self._pool.perform(request, self._problems[request.problem], self._listener)
+        problem = self._problems[request.problem]
+        self._pool.warm_up(list(self._kinds[request.problem].values()), problem)
+        return self._pool.perform(request, problem, self._listener)
 
 
 def as_finished(calls: Iterable[Any], clean_up: ExitStack, **options: Any) -> Iterator[Attempt]:

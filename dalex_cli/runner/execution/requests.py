@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -92,11 +93,11 @@ class RunRequest:
                 checkpoint=store.path(run.key.run_id, CHECKPOINT).absolute(),
             )
 
-    @property
+    @cached_property
     def code(self) -> str:
         """Equal for requests that need the same imports and compiled code."""
         selectors = [(each.name, each.options) for each in (self.selector, *self.observed)]
-        return repr((self.domain, self.settings, selectors))
+        return repr((self.domain, self.problem, self.settings, selectors))
 
     def succeeded(self, outcome: Outcome, seconds: float) -> Attempt:
         """The attempt that ended in `outcome`."""

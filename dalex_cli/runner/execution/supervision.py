@@ -12,17 +12,18 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from typing import Any
 
 import psutil
 
 from dalex_cli.runner.execution import channel
 from dalex_cli.runner.execution.requests import Attempt, ProblemKey, RunRequest, StepListener, Steps
-from dalex_cli.runner.execution.worker import WarmUp
+from dalex_cli.runner.execution.worker import ListParts, WarmUp
 from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.store.records import TIMED_OUT
 
@@ -70,9 +71,14 @@ class _Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def warm_up(self, request: RunRequest, stop: Callable[[], bool]) -> None:
-        self._send(WarmUp(request))
-        self._next_reply(stop)
+    def hold(self, key: ProblemKey, problem: Parcel) -> None:
+        if self._problem != key:
+            self._send(problem)
+            self._problem = key
+
+    def ask(self, message: ListParts | WarmUp, stop: Callable[[], bool]) -> Any:
+        self._send(message)
+        return self._next_reply(stop)
 
     def perform(
         self,
@@ -89,9 +95,7 @@ class _Worker:
         def overdue() -> bool:
             return request.time_limit is not None and seconds() > request.time_limit
 
-        if self._problem != request.problem:
-            self._send(problem)
-            self._problem = request.problem
+        self.hold(request.problem, problem)
         self._send(request)
         try:
             while isinstance(reply := self._next_reply(lambda: overdue() or stop()), Steps):
@@ -160,18 +164,33 @@ class WorkerPool:
         self._workers: set[_Worker] = set()
         self._idle: dict[_Worker, threading.Timer] = {}
         self._closed = False
-        self._compiling = threading.Lock()
+        self._parts: dict[str, threading.Event] = {}
         self._compiled: set[str] = set()
 
-    def warm_up(self, request: RunRequest, abandoned: Callable[[], bool] = _never) -> None:
-        """Have one worker compile for `request`, alone, as numba's cache allows a single writer."""
-        if request.code in self._compiled:
+    def warm_up(
+        self,
+        requests: Sequence[RunRequest],
+        problem: Parcel,
+        abandoned: Callable[[], bool] = _never,
+    ) -> None:
+        """Compile for `requests`, which are all on `problem`, and return when that is done.
+
+        Threads that call this together share the work: each part goes to the first that is free.
+        """
+        if self._compiled.issuperset(codes := [request.code for request in requests]):
             return
-        with self._compiling:
-            if request.code not in self._compiled:
-                with suppress(_WorkerDiedError), self._borrowed() as worker:
-                    worker.warm_up(request, abandoned)
-                self._compiled.add(request.code)
+        with suppress(_WorkerDiedError), self._borrowed() as worker:
+            worker.hold(requests[0].problem, problem)
+            parts = worker.ask(ListParts(requests), abandoned)
+            for part in parts:
+                if self._parts.setdefault(part, done := threading.Event()) is done:
+                    try:
+                        worker.ask(WarmUp(part), abandoned)
+                    finally:
+                        done.set()
+            for part in parts:
+                self._parts[part].wait()
+        self._compiled.update(codes)
 
     def perform(
         self,

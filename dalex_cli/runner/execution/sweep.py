@@ -2,9 +2,10 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from joblib import cpu_count
@@ -46,10 +47,12 @@ def execute(
     jobs: int | None = None,
     shard: tuple[int, int] | None = None,
     scheduler: str | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> RunCounts:
     """Bring `out/<name>` up to date with `plan`, or with shard I of N of it, I from 1.
 
     Runs go to `jobs` local processes, by default one a core, or to the Dask cluster at `scheduler`.
+    `meanwhile` is called as the workers start, if any are needed.
     Ctrl-C and SIGTERM raise `KeyboardInterrupt` once every worker has been stopped.
     """
     if jobs is not None and jobs < 1:
@@ -78,8 +81,11 @@ def execute(
             kept = f" The earlier results stay in {earlier}." if earlier else ""
             progress.say(f"{describe_outdated(outdated)}{kept}", "yellow")
         progress.say(f"{store.folder}: {len(pending)} of {len(runs)} runs to do.")
+        failed = 0
         try:
-            failed = _carry_out(plan, pending, store, progress, jobs, scheduler) if pending else 0
+            if pending:
+                fan_out = partial(_fan_out, plan, pending, progress, jobs, scheduler)
+                failed = _carry_out(plan, pending, store, progress, fan_out, meanwhile)
         except (KeyboardInterrupt, InputError, OSError):
             with suppress(InputError):  # the first trouble is the one to tell
                 _collect(store)
@@ -119,16 +125,18 @@ def _carry_out(
     runs: Sequence[PlannedRun],
     store: ResultStore,
     progress: Progress,
-    jobs: int | None,
-    scheduler: str | None,
+    start: Callable[[], FanOut],
+    meanwhile: Callable[[], object],
 ) -> int:
     """Run and store `runs`, and return how many failed."""
     requests = {
         each.key.run_id: each for each in RunRequest.for_runs(_interleaved(runs), plan, store)
     }
     failed, suspects = 0, []
-    with progress.displayed(), closing(_fan_out(plan, runs, progress, jobs, scheduler)) as fan_out:
-        for attempt in fan_out.run(list(requests.values())):
+    with progress.displayed(), closing(start()) as fan_out:
+        attempts = fan_out.run(list(requests.values()))
+        meanwhile()
+        for attempt in attempts:
             _keep(attempt, store)
             if attempt.worker_died:
                 suspects.append(requests[attempt.record.run_id])

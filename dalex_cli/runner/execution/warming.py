@@ -1,42 +1,59 @@
 """Importing and compiling ahead of a run, so that its seconds count the run alone."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
+from dalex_cli.domains.contract import Problem
+from dalex_cli.garbage import rarely_collected
 from dalex_cli.runner.execution.requests import RunRequest
 from dalex_cli.runner.loading.selectors import build_selector
-from dalex_cli.selection import Selector
 from dalex_cli.selection.grouping import group_labels
 from dalex_cli.selection.registry import selector_classes
 
-# A selector may choose its kernels by the shape of the errors and by their ties.
-_SHAPES = ((16, 1000), (1000, 20), (100, 100))
+Parts = dict[str, Callable[[], object]]
 
 
 class Warmer:
     """Makes its process ready for requests, doing each part of the work once."""
 
     def __init__(self) -> None:
-        self._ready: set[str] = set()
+        self._names: dict[str, list[str]] = {}
+        self._parts: Parts = {}
+        self._done: set[str] = set()
 
-    def prepare(self, request: RunRequest) -> None:
+    @rarely_collected()
+    def parts_for(self, request: RunRequest, problem: Problem) -> list[str]:
+        """The names of all that `request` needs. Every process gives a part the same name."""
+        if request.code not in self._names:
+            parts = _parts(request, problem)
+            self._parts |= {name: part for name, part in parts.items() if name not in self._done}
+            self._names[request.code] = list(parts)
+        return self._names[request.code]
+
+    @rarely_collected()
+    def do(self, name: str) -> None:
+        """Compile one part, or load it if some process has."""
+        if name not in self._done:
+            self._parts[name]()
+            self._done.add(name)
+            del self._parts[name]
+
+    def prepare(self, request: RunRequest, problem: Problem) -> None:
         """Warm up the run's domain, and each of its selectors."""
-        domain, settings = request.parcel.open()
-        if (key := repr((request.domain, request.settings))) not in self._ready:
-            domain.warm_up(settings)
-            group_labels(np.eye(2))  # with which every run counts distinct errors
-            self._ready.add(key)
-        for record in (request.selector, *request.observed):
-            selector = build_selector(record, domain)
-            # A user's selector may have effects or expect real errors, so only runs call it.
-            built_in = type(selector) in selector_classes().values()
-            if built_in and repr(selector) not in self._ready:
-                _exercise(selector)
-                self._ready.add(repr(selector))
+        for name in self.parts_for(request, problem):
+            self.do(name)
 
 
-def _exercise(selector: Selector) -> None:
-    rng = np.random.default_rng(0)
-    for shape in _SHAPES:
-        errors = rng.random(shape)
-        for matrix in (errors, errors.round()):
-            selector.select(matrix, 100, rng=rng)
+def _parts(request: RunRequest, problem: Problem) -> Parts:
+    domain, settings = request.parcel.open()
+    own = domain.warm_up_parts(problem, settings)
+    parts: Parts = {f"{domain.name}: {name}": part for name, part in own.items()}
+    for record in (request.selector, *request.observed):
+        selector = build_selector(record, domain)
+        # A user's selector may have effects or expect real errors, so only runs call it.
+        if type(selector) in selector_classes().values():
+            exercise = partial(domain.warm_up_selector, selector, settings)
+            parts[repr((domain.name, request.settings, selector))] = exercise
+    return parts | {"counting distinct errors": partial(group_labels, np.eye(2))}

@@ -1,8 +1,8 @@
 """The worker process: it carries out one request at a time, and never outlives its supervisor.
 
-It is sent a problem's `Parcel` to hold, a `WarmUp`, or a `RunRequest` on the problem that it holds.
-It answers a warm-up with None, and a request with `Steps`, the first as the run starts, and then an
-`Attempt`.
+It is sent a problem's `Parcel` to hold, and then messages about that problem. It answers
+`ListParts` with names, a `WarmUp` with None, and a `RunRequest` with `Steps`, the first as the run
+starts, and then an `Attempt`.
 """
 
 import ctypes
@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -34,10 +34,17 @@ _PR_SET_PDEATHSIG = 1
 
 
 @dataclass(frozen=True)
-class WarmUp:
-    """A request to import and compile what `request` needs, without running it."""
+class ListParts:
+    """Asks for the names of all that must be imported and compiled for `requests`."""
 
-    request: RunRequest
+    requests: Sequence[RunRequest]
+
+
+@dataclass(frozen=True)
+class WarmUp:
+    """Asks for one of those parts to be done."""
+
+    part: str
 
 
 def serve() -> None:
@@ -51,9 +58,16 @@ def serve() -> None:
         match pickle.loads(messages.get()):
             case Parcel() as held:
                 problem = cache(held.open)
-            case WarmUp(request):
-                with suppress(Exception):  # each run will meet the error again, and record it
-                    warmer.prepare(request)
+            # Each run will meet an error in warming again, and record it.
+            case ListParts(requests):
+                names: list[str] = []
+                for each in requests:
+                    with suppress(Exception):
+                        names += warmer.parts_for(each, problem())
+                reply(list(dict.fromkeys(names)))
+            case WarmUp(part):
+                with suppress(Exception):
+                    warmer.do(part)
                 reply(None)
             case RunRequest() as request:
                 reply(_attempt(request, problem, warmer, reply))
@@ -67,7 +81,7 @@ def _attempt(
 ) -> Attempt:
     started = None
     try:
-        warmer.prepare(request)
+        warmer.prepare(request, problem())
         domain, settings = request.parcel.open()
         # Selectors are built anew, so that one with state cannot carry it between runs.
         trial = Trial(

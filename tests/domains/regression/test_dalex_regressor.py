@@ -147,8 +147,8 @@ def test_formulas_keep_to_their_functions_and_length(max_length):
 
 def test_max_seconds_ends_the_fit_in_place_of_the_usual_generations(monkeypatch):
     selector = Counter()
-    clock = SimpleNamespace(perf_counter=lambda: len(selector.contexts))
-    monkeypatch.setattr(budget, "time", clock)
+    clock = SimpleNamespace(seconds=lambda: len(selector.contexts))
+    monkeypatch.setattr(budget, "clock", clock)
     monkeypatch.setattr("dalex_cli.domains.regression.pareto.estimator.USUAL_GENERATIONS", 5)
     regressor(selector=selector, generations=None, max_seconds=8).fit(X, NOISE)
     assert [context.progress for context in selector.contexts] == [n / 8 for n in range(8)]

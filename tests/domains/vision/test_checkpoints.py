@@ -79,12 +79,10 @@ def test_a_damaged_checkpoint_is_named_and_not_trusted(tmp_path):
 def test_a_resumed_run_keeps_the_time_already_spent(tmp_path, monkeypatch):
     class Slow:
         def select(self, errors, n, *, rng):
-            budget.time.now += 100
+            budget.clock.now += 100
             return [0]
 
-    monkeypatch.setattr(
-        budget, "time", SimpleNamespace(now=0, perf_counter=lambda: budget.time.now)
-    )
+    monkeypatch.setattr(budget, "clock", SimpleNamespace(now=0, seconds=lambda: budget.clock.now))
     interrupt(Slow(), tmp_path / "state", after=2)
     resumed = DOMAIN.run(tiny_trial(Slow(), checkpoint=tmp_path / "state"))
     assert (resumed.seconds, resumed.selection_seconds) == (300, 300)

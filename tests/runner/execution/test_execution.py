@@ -199,6 +199,18 @@ def test_one_worker_warms_up_before_the_others_and_before_any_run(start_driver, 
     assert driver.status() == 0
 
 
+def test_workers_share_the_parts_of_a_warm_up_and_then_each_does_all(start_driver, tmp_path, gate):
+    (place := tmp_path / "parts").mkdir()
+    plan = toy_plan(selector("Gated", folder=str(gate)), replicates=2, meeting_place=str(place))
+    driver = start_driver(plan, tmp_path, jobs=2)
+    wait_for(lambda: len(list(gate.iterdir())) == 2)
+    first, second = ((place / name).read_text().split() for name in "ab")
+    assert first == second[::-1]
+    assert len(first) == len(set(first)) == 2
+    (gate / "open").touch()
+    assert driver.status() == 0
+
+
 def test_what_a_run_prints_goes_to_standard_error(tmp_path, capfd):
     assert execute(toy_plan(selector("Chatty")), tmp_path).failed == 0
     captured = capfd.readouterr()

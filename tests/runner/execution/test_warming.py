@@ -21,7 +21,7 @@ def populations(rng):
 
 def late_compilations(record):
     plan = toy_plan(record)
-    Warmer().prepare(request_for(plan.runs[0], plan))
+    Warmer().prepare(request_for(plan.runs[0], plan), plan.runs[0].problem)
     selector, rng = build_selector(record, plan.domain), np.random.default_rng(1)
     with event.install_recorder("numba:compiler_lock") as recorder:
         for errors in populations(rng):

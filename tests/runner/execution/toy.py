@@ -3,6 +3,8 @@
 import os
 import time
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_info
@@ -23,6 +25,7 @@ class ToySettings(Settings):
     generations: int = 3
     gpus: int | None = None
     warm_up_log: str | None = None
+    meeting_place: str | None = None
     artifact_bytes: int = 4
 
 
@@ -46,6 +49,11 @@ class Toy(Domain):
             log(settings.warm_up_log, "begin")
             time.sleep(0.2)
             log(settings.warm_up_log, "end")
+
+    def warm_up_parts(self, problem, settings):
+        if not settings.meeting_place:
+            return super().warm_up_parts(problem, settings)
+        return {name: partial(meet, Path(settings.meeting_place), name) for name in "ab"}
 
     def most_parallel_runs(self, settings):
         return settings.gpus
@@ -81,6 +89,13 @@ class CountedProblem(Problem):
     def __getstate__(self):
         CountedProblem.pickled += 1
         return vars(self)
+
+
+def meet(place, name):
+    """Ends only once both parts have begun."""
+    log(place / name, os.getpid())
+    while len(list(place.iterdir())) < 2:
+        time.sleep(0.01)
 
 
 def log(path, line):

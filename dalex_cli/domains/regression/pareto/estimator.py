@@ -1,7 +1,6 @@
 """The estimator whose defaults suit raw data."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -113,8 +112,6 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         check_error_matrix(options.population_size, BATCH_ROWS)
         table, target = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
         target = target.astype(np.float64)
-        if options.max_seconds is not None:
-            _compile()
         steps = options.generations or (None if options.has_budget else USUAL_GENERATIONS)
         search = Search(selector, options, steps=steps, seed=int(rng.integers(2**63)))
 
@@ -212,10 +209,3 @@ def _find_models(
         chosen = sum(len(each.program) <= len(line.program) for each in models)
         models.insert(chosen, line)
     return models, chosen
-
-
-@cache
-def _compile() -> None:
-    """Load or compile the kernels, which could take a whole `max_seconds`."""
-    table = np.random.default_rng(0).normal(size=(BATCH_ROWS, 2))
-    DALexRegressor(generations=2, random_state=0).fit(table, np.tanh(table.prod(axis=1)))

@@ -6,20 +6,22 @@ The runs are not carried out: the folder is filled with copies of one outcome of
 import contextlib
 import io
 import tempfile
+import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from unittest import mock
 
-from benchmarks.timing import fastest
 from dalex_cli.domains.contract import Outcome
-from dalex_cli.runner.execution.requests import Task
+from dalex_cli.runner.execution.requests import RunRequest
 from dalex_cli.runner.execution.sweep import execute
 from dalex_cli.runner.planning.plan import Plan
 from dalex_cli.runner.planning.planner import plan_experiment
 from dalex_cli.store.folder import ResultStore
-from dalex_cli.store.results import read_results, write_run_table
+from dalex_cli.store.run_table import collect
 
 SIZES = (4_200, 42_000)
+TURNS = 2
 RUNS_A_REPLICATE = 28
 SPEC = """
 name: scaling
@@ -37,11 +39,12 @@ OUTCOME = Outcome(
 
 def fill(plan: Plan, store: ResultStore) -> None:
     store.write_manifest(plan.manifest)
-    files = Task.of(plan.runs[0], plan, None).succeeded(OUTCOME, 1.0).files
+    requests = list(RunRequest.for_runs(plan.runs, plan, store))
+    files = requests[0].succeeded(OUTCOME, 1.0).files
     brief = Outcome(metrics=OUTCOME.metrics, history=[], selection_seconds=0.1)
     with mock.patch("os.fsync", return_value=None):  # filling need not survive a power cut
-        for run in plan.runs:
-            store.save(Task.of(run, plan, None).succeeded(brief, 1.0).record, files)
+        for request in requests:
+            store.save(request.succeeded(brief, 1.0).record, files)
 
 
 def resume(plan: Plan, out: Path) -> None:
@@ -49,12 +52,9 @@ def resume(plan: Plan, out: Path) -> None:
         assert execute(plan, out).reused == len(plan.runs)
 
 
-def collect(folder: Path) -> None:
-    write_run_table(read_results(folder))
-
-
-def measure(runs: int, out: Path) -> dict[str, float]:
-    """The seconds of each stage. Resuming includes a collection, as it does in use."""
+def stages(runs: int, out: Path) -> dict[str, Callable[[], object]]:
+    """Each stage, on a full folder. Resuming includes a collection, as it does in use."""
+    out.mkdir()
     spec = out / "scaling.yaml"
     spec.write_text(f"{SPEC}replicates: {runs // RUNS_A_REPLICATE}\n")
     plan = plan_experiment(spec, fetch=False)
@@ -62,21 +62,35 @@ def measure(runs: int, out: Path) -> dict[str, float]:
     store = ResultStore(out / plan.manifest.name)
     fill(plan, store)
     return {
-        "planning": fastest(partial(plan_experiment, spec, fetch=False)),
-        "resuming": fastest(partial(resume, plan, out)),
-        "collecting": fastest(partial(collect, store.folder)),
+        "planning": partial(plan_experiment, spec, fetch=False),
+        "resuming": partial(resume, plan, out),
+        "collecting": partial(collect, store.folder),
     }
+
+
+def seconds_a_call(call: Callable[[], object], calls: int) -> float:
+    """A short call is repeated, since the best of short ones would profit from quiet moments."""
+    start = time.perf_counter()
+    for _ in range(calls):
+        call()
+    return (time.perf_counter() - start) / calls
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as out:
-        small, large = (measure(runs, Path(out)) for runs in SIZES)
-    for stage in small:
-        print(
-            f"{stage}: {small[stage]:.2f} s for {SIZES[0]:,} runs, "
-            f"{large[stage]:.2f} s for {SIZES[1]:,}: {large[stage] / small[stage]:.1f}x "
-            f"(linear is {SIZES[1] // SIZES[0]}x)"
-        )
+        few, many = (stages(runs, Path(out, str(runs))) for runs in SIZES)
+        growth = SIZES[1] // SIZES[0]
+        for stage in few:
+            turns = [
+                (seconds_a_call(few[stage], growth), seconds_a_call(many[stage], 1))
+                for _ in range(TURNS)
+            ]
+            small, large = map(min, zip(*turns, strict=True))
+            print(
+                f"{stage}: {small:.2f} s for {SIZES[0]:,} runs, {large:.2f} s for {SIZES[1]:,}: "
+                f"{large / small:.1f}x (linear is {growth}x)",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

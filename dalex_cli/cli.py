@@ -40,7 +40,8 @@ def report(folders: tuple[Path, ...], claims: Path | None) -> None:
 
     A DIR may also be the parent of result folders.
     """
-    from dalex_cli.store.results import collect, find_result_folders
+    from dalex_cli.store.results import find_result_folders
+    from dalex_cli.store.run_table import collect
 
     found = find_result_folders(folders)
     for folder in found:

@@ -28,7 +28,7 @@ class ResultFrames:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run, as in `runs.csv`."""
-        return pd.DataFrame(self._results.table(), columns=self._results.columns)
+        return pd.DataFrame(self._results.table(), columns=self._results.layout.columns)
 
     @cached_property
     def histories(self) -> pd.DataFrame:
@@ -79,7 +79,7 @@ class ResultFrames:
         values: dict[str, dict[str, object]] = {}
         for key in self._results.manifest.runs:
             for name, value in key.swept.items():
-                own = values.setdefault(self._results.swept_column(name), {})
+                own = values.setdefault(self._results.layout.swept_column(name), {})
                 own[setting_text(value)] = value if isinstance(value, Cell) else setting_text(value)
         return values
 

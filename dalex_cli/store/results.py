@@ -1,22 +1,17 @@
-"""All that a result folder holds, read back, and its table of runs."""
+"""All that a result folder holds, read back."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from dalex_cli.errors import InputError
-from dalex_cli.files.writing import csv_bytes, write_atomically
 from dalex_cli.garbage import rarely_collected
-from dalex_cli.run_values import Cell, Row
+from dalex_cli.run_values import Row
 from dalex_cli.store.folder import HISTORY, DamagedFileError, ResultStore
 from dalex_cli.store.histories import decode_history
 from dalex_cli.store.records import Manifest, RunKey, RunRecord
-
-_KEY_COLUMNS = ("run_id", "domain", "problem", "selector", "replicate", "seed")
-_STATUS_COLUMNS = ("status", "seconds", "selection_seconds")
-_LAST_COLUMNS = ("evaluations", "timed_out", "repeatable")
+from dalex_cli.store.run_table import RunTable
 
 
 @dataclass(frozen=True)
@@ -33,13 +28,9 @@ class Results:
     """What is wrong, by run id."""
 
     @cached_property
-    def columns(self) -> tuple[str, ...]:
-        """The header of `runs.csv`."""
-        swept = (name for key in self.manifest.runs for name in key.swept)
-        headings = [self.swept_column(name) for name in dict.fromkeys(swept)]
-        metrics = [metric.name for metric in self.manifest.metrics]
-        later = [name for name in _LAST_COLUMNS if name not in (*headings, *metrics)]
-        return (*_KEY_COLUMNS, *_STATUS_COLUMNS, *headings, *metrics, *later)
+    def layout(self) -> RunTable:
+        """The columns of `runs.csv`."""
+        return RunTable(self.manifest)
 
     @cached_property
     def unlisted(self) -> list[str]:
@@ -47,15 +38,10 @@ class Results:
         store, listed = ResultStore(self.folder), {key.run_id for key in self.manifest.runs}
         return sorted(store.run_ids() - listed - store.set_aside_ids())
 
-    def swept_column(self, setting: str) -> str:
-        """A swept setting's column: its name, unless a metric has that, as `generations` may."""
-        taken = (*_KEY_COLUMNS, *_STATUS_COLUMNS, *(each.name for each in self.manifest.metrics))
-        return f"settings.{setting}" if setting in taken else setting
-
     def table(self) -> list[Row]:
         """The rows of `runs.csv`, one for each of `records`."""
         keys = [key for key in self.manifest.runs if key.run_id in self._by_id]
-        return [self._row(key, record) for key, record in zip(keys, self.records, strict=True)]
+        return [self.layout.row(key, self._by_id[key.run_id]) for key in keys]
 
     def history(self, run_id: str) -> list[Row]:
         """A run's history, with the types that the domain gave; empty for a failed run."""
@@ -70,16 +56,6 @@ class Results:
     @cached_property
     def _by_id(self) -> dict[str, RunRecord]:
         return {record.run_id: record for record in self.records}
-
-    def _row(self, key: RunKey, record: RunRecord) -> Row:
-        cells = {
-            **{name: getattr(record, name) for name in _LAST_COLUMNS},
-            **record.metrics,
-            **{self.swept_column(name): _cell(value) for name, value in key.swept.items()},
-            **{name: getattr(record, name) for name in (*_KEY_COLUMNS, *_STATUS_COLUMNS)},
-            "selector": key.selector,
-        }
-        return {column: cells.get(column) for column in self.columns}
 
 
 def find_result_folders(paths: Sequence[Path]) -> list[Path]:
@@ -112,25 +88,8 @@ def read_results(folder: Path, manifest: Manifest | None = None) -> Results:
     return Results(store.folder, manifest, tuple(records), tuple(missing), damaged)
 
 
-def collect(folder: Path) -> None:
-    """Bring `runs.csv` up to date, under the lock: of two writers the later has more runs."""
-    with ResultStore(folder).locked():
-        write_run_table(read_results(folder))
-
-
-def write_run_table(results: Results) -> Path:
-    """Write `runs.csv`, and return its path."""
-    path = results.folder / "runs.csv"
-    write_atomically(path, csv_bytes(results.columns, results.table()))
-    return path
-
-
 def _named_as_planned(record: RunRecord, key: RunKey) -> RunRecord:
     if (record.problem, record.selector.label) == (key.problem, key.selector):
         return record
     selector = record.selector.model_copy(update={"label": key.selector})
     return record.model_copy(update={"problem": key.problem, "selector": selector})
-
-
-def _cell(value: object) -> Cell:
-    return value if isinstance(value, Cell) else json.dumps(value)

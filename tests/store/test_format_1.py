@@ -8,7 +8,8 @@ import pytest
 from rich.console import Console
 
 from dalex_cli.report import summary_table
-from dalex_cli.store.results import read_results, write_run_table
+from dalex_cli.store.results import read_results
+from dalex_cli.store.run_table import collect
 
 FIXTURE = Path(__file__).with_name("format-1")
 RUN = "multiplexer-6_dalex_r0_489a4fd6b82d"
@@ -41,7 +42,7 @@ def test_every_run_opens(results):
 
 
 def test_the_rebuilt_table_keeps_every_column_and_value(results):
-    for then, now in zip(rows(FIXTURE / "runs.csv"), rows(write_run_table(results)), strict=True):
+    for then, now in zip(rows(FIXTURE / "runs.csv"), rows(collect(results.folder)), strict=True):
         assert then.items() <= now.items()
 
 

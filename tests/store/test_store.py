@@ -19,7 +19,8 @@ from dalex_cli.domains.contract import Fidelity, Outcome
 from dalex_cli.errors import InputError
 from dalex_cli.store.folder import ResultStore
 from dalex_cli.store.histories import decode_history, encode_history
-from dalex_cli.store.results import collect, read_results, write_run_table
+from dalex_cli.store.results import read_results
+from dalex_cli.store.run_table import collect
 from tests.runner.execution.toy import request_for, selector, toy_plan
 
 PLAN = toy_plan(selector("Steady"), replicates=4)
@@ -41,7 +42,7 @@ def replan(store, **changes):
 
 
 def written_table(store):
-    with write_run_table(read_results(store.folder)).open(newline="") as file:
+    with collect(store.folder).open(newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -72,7 +73,7 @@ def test_the_table_has_what_is_there_and_the_rest_is_accounted_for(store):
     save(store, task(1).failed("ValueError: no", 2.0))
     store.path(IDS[2], "json").write_text("[]")
     results = read_results(store.folder)
-    assert write_run_table(results).read_text().splitlines() == [
+    assert collect(results.folder).read_text().splitlines() == [
         "run_id,domain,problem,selector,replicate,seed,status,seconds,selection_seconds,"
         "error,threads,offline,resumed,pid,evaluations,timed_out,repeatable",
         f"{IDS[0]},toy,near,steady,0,0,ok,1.5,0.25,0.5,,,,,,False,True",

@@ -96,7 +96,7 @@ def _sheet(experiment: Experiment, rows: list[tuple[Group, _Row]], columns: list
 
     def heading(setting: str) -> str:
         taken = setting in columns
-        return f"settings.{setting}" if taken else experiment.results.swept_column(setting)
+        return f"settings.{setting}" if taken else experiment.results.layout.swept_column(setting)
 
     places = [
         {

@@ -12,6 +12,7 @@ from joblib import cpu_count
 
 from dalex_cli.errors import InputError
 from dalex_cli.files.streams import error_console
+from dalex_cli.garbage import rarely_collected
 from dalex_cli.runner.execution.fanout import FanOut, LocalFanOut
 from dalex_cli.runner.execution.progress import Progress
 from dalex_cli.runner.execution.requests import CHECKPOINT, Attempt, ProblemKey, RunRequest
@@ -19,7 +20,7 @@ from dalex_cli.runner.loading.parcels import Parcel
 from dalex_cli.runner.planning.plan import Plan, PlannedRun
 from dalex_cli.runner.planning.revisions import describe_outdated, out_of_date
 from dalex_cli.store.folder import DamagedFileError, ResultStore, folder_for
-from dalex_cli.store.results import collect
+from dalex_cli.store.run_table import collect
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def execute(
     store = ResultStore(folder_for(out, plan.manifest.name))
     runs = _share(plan.runs, shard or (1, 1))
     with _interrupted_by_signals():
-        with _writing_to(store):
+        with _writing_to(store), rarely_collected():
             store.check_writable()
             pending, damage = _unfinished(runs, store)
             outdated = out_of_date(plan, store)

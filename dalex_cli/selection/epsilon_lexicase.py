@@ -41,7 +41,6 @@ class EpsilonLexicase(BuiltInSelector):
     def _select(self, population: Population, n: int, rng: np.random.Generator) -> NDArray[np.intp]:
         from dalex_cli.selection.kernels.epsilon_lexicase import keep_near_best
         from dalex_cli.selection.kernels.randomness import seed_from
-        from dalex_cli.selection.kernels.rows import columns_of
 
         errors = population.floats(undefined=-np.inf)
         if self.mode == "static":
@@ -52,10 +51,8 @@ class EpsilonLexicase(BuiltInSelector):
             return Lexicase().select(failed, n, rng=rng, support=population.support)
 
         groups = group_clones(population)
-        from_survivors = self.mode == "dynamic" and self.epsilon is None
-        epsilons = None if from_survivors else self._epsilons(errors, population)
-        columns = columns_of(errors, groups.representatives)
-        winners = keep_near_best(columns, groups.sizes, epsilons, n, seed_from(rng))
+        dynamic = self.mode == "dynamic"
+        winners = keep_near_best(errors, groups, self.epsilon, n, seed_from(rng), dynamic=dynamic)
         return groups.draw_members(winners, rng)
 
     def _epsilons(self, errors: NDArray[np.float64], population: Population) -> NDArray[np.float64]:

@@ -35,7 +35,6 @@ class Lexicase(BuiltInSelector):
         from dalex_cli.selection.kernels.epsilon_lexicase import keep_near_best
         from dalex_cli.selection.kernels.lexicase import keep_below, keep_elites
         from dalex_cli.selection.kernels.randomness import seed_from
-        from dalex_cli.selection.kernels.rows import columns_of
 
         if self.threshold is not None:
             groups = groups_worth_making(population, n)
@@ -47,8 +46,6 @@ class Lexicase(BuiltInSelector):
             groups = without_dominated(group_clones(population), errors, n)
             winners = keep_elites(errors, groups.representatives, n, seed_from(rng))
         else:
-            groups = group_clones(population)
-            columns = columns_of(population.floats(undefined=-np.inf), groups.representatives)
-            epsilons = np.zeros(population.cases)
-            winners = keep_near_best(columns, groups.sizes, epsilons, n, seed_from(rng))
+            errors, groups = population.floats(undefined=-np.inf), group_clones(population)
+            winners = keep_near_best(errors, groups, 0.0, n, seed_from(rng))
         return groups.draw_members(winners, rng)

@@ -14,8 +14,6 @@ HALF_WIDTH = math.sqrt(3)
 
 MAX_BLOCK = 2**22
 """The most scores or totals held at once, which bounds the memory of any call."""
-_PIECE = 2**14
-"""Few enough numbers to stay in cache through a chain of array operations."""
 
 
 def draw_scores(
@@ -26,7 +24,7 @@ def draw_scores(
 ) -> NDArray:
     """(events, cases) scores."""
     if distribution == "normal":
-        return _box_muller(shape, rng) if dtype is np.float32 else rng.standard_normal(shape)
+        return _single_normal(shape, rng) if dtype is np.float32 else rng.standard_normal(shape)
     if distribution == "uniform":
         return (rng.random(shape, dtype=dtype) - dtype(0.5)) * dtype(2 * HALF_WIDTH)
     steps = np.arange(shape[1]) - (shape[1] - 1) / 2
@@ -34,17 +32,13 @@ def draw_scores(
     return rng.permuted(scores, axis=1, out=scores)
 
 
-def _box_muller(shape: tuple[int, int], rng: np.random.Generator) -> NDArray[np.float32]:
-    """Normal scores from NumPy's vectorised functions, several times as fast as its own sampler."""
+def _single_normal(shape: tuple[int, int], rng: np.random.Generator) -> NDArray[np.float32]:
+    """Several times as fast as NumPy's sampler."""
+    from dalex_cli.selection.kernels.randomness import fill_normal, seed_from
+
     count = math.prod(shape)
-    scores = np.empty(count + count % 2, dtype=np.float32)
-    for start in range(0, count, _PIECE):
-        first, second = scores[start : start + _PIECE].reshape(2, -1)
-        bits = rng.integers(2**64, size=len(first), dtype=np.uint64).view(np.uint32)
-        shares, turns = (bits.reshape(2, -1).astype(np.float32) + 0.5) * 2.0**-32
-        radii, angles = np.sqrt(-2 * np.log(shares)), 2 * math.pi * turns
-        np.multiply(radii, np.cos(angles), out=first)
-        np.multiply(radii, np.sin(angles), out=second)
+    scores = np.empty(count + -count % 16, dtype=np.float32)
+    fill_normal(seed_from(rng), scores)
     return scores[:count].reshape(shape)
 
 

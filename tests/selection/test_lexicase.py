@@ -75,7 +75,20 @@ def test_epsilon_lexicase_has_the_enumerated_chances(mode, epsilon, partial):
         assert_drawn_with(selector.select(errors, DRAWS, rng=0, support=support), chances)
 
 
-@pytest.mark.parametrize("individuals", [1, 2, 7, 100])
+@pytest.mark.parametrize("mode", ["semi-dynamic", "dynamic"])
+@pytest.mark.parametrize("partial", [False, True], ids=["whole", "support"])
+def test_cases_that_part_nobody_change_no_chance(mode, partial):
+    for seed in range(3):
+        errors, support = small_population(seed, individuals=12, cases=5, levels=8)
+        support = (support | (np.arange(5) == 0)) if partial else None
+        chances = lexicase_chances(errors, mode=mode, epsilon=None, support=support)
+        among_idle = np.pad(errors, [(0, 0), (200, 200)])
+        support = np.pad(support, [(0, 0), (200, 200)]) if partial else None
+        parents = EpsilonLexicase(mode=mode).select(among_idle, DRAWS, rng=0, support=support)
+        assert_drawn_with(parents, chances)
+
+
+@pytest.mark.parametrize("individuals", [1, 2, 7, 100, 1001])
 def test_epsilons_are_scipys_median_absolute_deviations(individuals):
     errors = np.random.default_rng(0).exponential(size=(individuals, 40)).round(1)
     found = median_deviations(errors, np.arange(individuals))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_rank, score_at
+from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_until
 from dalex_cli.selection.exact.sums import UNDERFLOW, rounding_bound
 from dalex_cli.selection.grouping import Groups
 from dalex_cli.selection.kernels.rows import Floats, Indices, rows_equal
@@ -75,7 +75,7 @@ def find_unbeaten(
 ) -> tuple[Draws, Indices, bool]:
     """The contenders that may be lowest, and whether they are known to tie exactly."""
     errors, support, rows, _, pressure, relaxed, _, _ = quotients
-    cases, known = len(ranking.order), 0
+    cases, known = ranking.cases, 0
     table, unbeaten, count, tied = np.empty((cases, 5)), contenders.copy(), 1, True
     best = contenders[0]
     for group in contenders[1:]:
@@ -84,9 +84,9 @@ def find_unbeaten(
         while sign == _UNSURE and depth < cases:
             # Draw: twice as many ranks as last time.
             depth = min(max(2 * depth, _MIN_DEPTH), cases)
+            draws = draw_until(ranking, depth, draws)
             for rank in range(known, depth):
-                draws = draw_rank(ranking, rank, draws)
-                case, table[rank, _SCORE] = ranking.order[rank], score_at(ranking, rank)
+                case, table[rank, _SCORE] = ranking.order[rank], ranking.scores[rank]
                 fall = table[rank - 1, _SCORE] - table[rank, _SCORE] if rank else 0.0
                 table[rank, _DECAY] = math.exp(-pressure * fall / 2) if fall > 0 else 1.0
                 scaling = standardise(errors, support, case) if relaxed else (0.0, 1.0, 0.0)
@@ -166,7 +166,7 @@ def _compare(
         support_gap = _add(support_gap, score, decay, surplus, abs(surplus))
 
     # Bound: allow for rounding and for the ranks not added.
-    cases, last = len(order), table[depth - 1, _SCORE]
+    cases, last = len(table), table[depth - 1, _SCORE]
     sign = _compare_products(
         _bound(error_gap, last, largest, cases - depth, cases, tolerance),
         _bound(divisor, last, 1.0, cases - depth, cases, tolerance),

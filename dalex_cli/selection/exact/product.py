@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
-from dalex_cli.selection.exact.sums import UNDERFLOW, Sums, root_weight, term
-from dalex_cli.selection.kernels.intrinsics import greater, lesser
-from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
+from dalex_cli.selection.exact.sums import ANCHOR_ROOT, UNDERFLOW, Sums, term
+from dalex_cli.selection.kernels.intrinsics import add_in_any_order
+from dalex_cli.selection.kernels.lanes import greater, lesser
+from dalex_cli.selection.kernels.rows import Floats, Indices, extremes_by_case
 from dalex_cli.selection.scores import blocks
 
 Singles = NDArray[np.float32]
@@ -18,21 +19,22 @@ Singles = NDArray[np.float32]
 MIN_FACTOR = 2.0**-60
 MAX_FACTOR = 2.0**60
 """Factors are clipped to these, so that no product overflows or turns subnormal, which is slow."""
+_MIN_EXPONENT = math.log(MIN_FACTOR)
 
 
 def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     """(events,) groups."""
     groups, cases = len(sums.rows), len(sums.best)
-    unit = max(sums.gaps.min(), 1e-250)
+    unit = max(sums.means.min(), 1e-250)
     excesses = np.empty((groups, cases), dtype=np.float32)
     _fill_factors(tuple(sums), unit, excesses)
 
     # Raising small factors adds at most the slack to a total. Lowering large ones leaves a total
     # that is no upper bound at all.
     with np.errstate(over="ignore"):
-        gaps = np.minimum(sums.gaps / unit, MAX_FACTOR)
-    slack = 2 * cases * MIN_FACTOR * (gaps + 1)
-    ceiling = np.where(gaps < MAX_FACTOR, 0, np.inf)
+        means = np.minimum(sums.means / unit, MAX_FACTOR)
+    slack = 2 * cases * MIN_FACTOR * (means + 1)
+    ceiling = np.where(cases * means < MAX_FACTOR, 0, np.inf)
     # Two totals, each with a rounding for every case and about 130 more from its exponents.
     margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
 
@@ -43,27 +45,32 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
         close = _close_calls(totals, slack, ceiling, margin, winners[block])
         for event in np.flatnonzero(winners[block] < 0):
             own = scores[event].astype(np.float64)
-            left = _refine(tuple(sums), np.flatnonzero(close[event]), own, events.pressure)
+            left = _refine(sums, np.flatnonzero(close[event]), own, events.pressure)
             winners[block][event] = exact.decide(left, own) if len(left) > 1 else left[0]
     return winners
 
 
 def lowest_means(sums: Sums) -> Indices:
     """The groups that may have the lowest unweighted sum."""
-    return _refine(tuple(sums), np.arange(len(sums.rows)), np.zeros(len(sums.best)), 0.0)
+    return _refine(sums, np.arange(len(sums.rows)), np.zeros(len(sums.best)), 0.0)
 
 
 def weights_of(scores: NDArray, pressure: float) -> Singles:
     """(events, cases) weights from `MIN_FACTOR` to 1."""
-    exponents = scores - scores.max(axis=1, keepdims=True)
-    with np.errstate(over="ignore"):
-        if pressure > float(np.finfo(scores.dtype).max):  # as good as infinite, and 0 x inf is NaN
-            exponents[exponents < 0] = -np.inf
-        else:
-            exponents *= pressure
-    np.maximum(exponents, math.log(MIN_FACTOR), out=exponents)
-    weights = exponents.astype(np.float32, copy=False)
-    return np.exp(weights, out=weights)
+    exponents = np.empty(scores.shape, dtype=np.float32)
+    _fill_exponents(scores, pressure, exponents)
+    return np.exp(exponents, out=exponents)
+
+
+@compiled(_nrt=False)
+def _fill_exponents(scores: NDArray, pressure: float, exponents: Singles) -> None:
+    for event in range(len(scores)):
+        top = -np.inf
+        for case in range(scores.shape[1]):
+            top = greater(top, scores[event, case])
+        for case in range(scores.shape[1]):
+            fall = scores[event, case] - top  # an infinite pressure times 0 would be NaN
+            exponents[event, case] = greater(pressure * fall if fall else 0.0, _MIN_EXPONENT)
 
 
 @compiled()
@@ -95,34 +102,35 @@ def _close_calls(
     return close
 
 
-@compiled()
-def _refine(sums: tuple, contenders: Indices, scores: Floats, pressure: float) -> Indices:
-    """Those of `contenders` that float64 cannot rule out. `sums` is the fields of a `Sums`.
+def _refine(sums: Sums, contenders: Indices, scores: Floats, pressure: float) -> Indices:
+    """Those of `contenders` that float64 cannot rule out.
 
     Each refinement pass leaves out what the remaining ones share, and so sees finer differences.
     """
-    errors, rows, _, roots, _, tolerance = sums
-    factors = np.empty(len(scores))
     while len(contenders) > 1:
         # Weigh: against the heaviest case on which they differ.
-        remaining = rows[contenders]
-        best, worst = lowest_by_case(errors, remaining), highest_by_case(errors, remaining)
-        anchor = -np.inf
-        for case in range(len(scores)):
-            if best[case] < worst[case]:
-                anchor = max(anchor, scores[case])
-        for case in range(len(scores)):
-            factors[case] = root_weight(scores[case], anchor, pressure) * roots[case]
+        rows = sums.rows[contenders]
+        best, worst = extremes_by_case(sums.errors, rows)
+        falls = scores - scores[best < worst].max()
+        with np.errstate(over="ignore", invalid="ignore"):
+            roots = ANCHOR_ROOT * np.exp(np.where(falls < 0, pressure * falls / 2, 0))
 
         # Add, and drop those beyond the rounding of the lowest.
-        totals = np.empty(len(remaining))
-        for slot, row in enumerate(remaining):
-            total = 0.0
-            for case in range(len(scores)):
-                total += term(errors[row, case] - best[case], factors[case])
-            totals[slot] = total
-        kept = contenders[totals <= totals.min() * (1 + tolerance) + UNDERFLOW]
+        totals = np.empty(len(rows))
+        _fill_totals(sums.errors, rows, best, roots * sums.roots, totals)
+        kept = contenders[totals <= totals.min() * (1 + sums.tolerance) + UNDERFLOW]
         if len(kept) == len(contenders):
             break
         contenders = kept
     return contenders
+
+
+@compiled(_nrt=False)
+def _fill_totals(
+    errors: Floats, rows: Indices, best: Floats, roots: Floats, totals: Floats
+) -> None:
+    for slot, row in enumerate(rows):
+        total = 0.0
+        for case in range(len(best)):
+            total = add_in_any_order(total, term(errors[row, case] - best[case], roots[case]))
+        totals[slot] = total

@@ -15,7 +15,7 @@ from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.exact.pairwise import Quotients, find_unbeaten, standardise
-from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_rank, finish, score_at
+from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_until
 from dalex_cli.selection.exact.sums import UNDERFLOW, rounding_bound
 from dalex_cli.selection.grouping import FEW_EVENTS
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, seed_from
@@ -48,7 +48,7 @@ def find_winners(events: Events, exact: ExactComparison) -> Indices:
         winner, unbeaten = _decide(quotients, tuple(ranking), contenders, screen, state)
         if winner >= 0:
             return winner
-        return exact.decide(unbeaten, finish(seed_from(events.rng), ranking, cases))
+        return exact.decide(unbeaten, ranking.scores_by_case())
 
     if events.count <= FEW_EVENTS:
         everyone, blank = np.arange(groups), Ranking.blank(events.distribution, cases)
@@ -91,7 +91,7 @@ def _decide(
     The fields come as plain tuples, which numba takes from Python much faster than named ones.
     """
     quotients, ranking = Quotients(*quotient_fields), Ranking(*ranking_fields)
-    draws = Draws(state, 0)
+    draws = Draws(state, 0, 0.0)
     if screen:
         draws, contenders = _screen_by_heaviest(quotients, ranking, contenders, draws)
     draws, unbeaten, tied = find_unbeaten(quotients, ranking, contenders, draws)
@@ -143,14 +143,14 @@ def _screen_by_heaviest(
 ) -> tuple[Draws, Indices]:
     """The contenders that may still win. The ranks not yet added weigh at most `tail` together."""
     errors, support, rows, _, pressure, relaxed, largest, tolerance = quotients
-    cases, count = len(ranking.order), len(contenders)
+    cases, count = ranking.cases, len(contenders)
     alive, sums = contenders.copy(), np.zeros((count, 4))
     anchor, tail, rank = math.nan, math.inf, -1
     # Below the tolerance it is rounding, not the tail, that keeps groups in.
     while rank + 1 < cases and count > 1 and tail > tolerance:
         # Draw: a case that nobody is defined on adds 0 to every sum.
         rank += 1
-        draws = draw_rank(ranking, rank, draws)
+        draws = draw_until(ranking, rank + 1, draws)
         case, anybody = ranking.order[rank], False
         for row in range(len(support)):
             anybody |= support[row, case]
@@ -158,7 +158,7 @@ def _screen_by_heaviest(
             continue
 
         # Add.
-        score = score_at(ranking, rank)
+        score = ranking.scores[rank]
         anchor = score if math.isnan(anchor) else anchor
         weight = math.exp(pressure * (score - anchor)) if score < anchor else 1.0
         lowest, scale, offset = standardise(errors, support, case) if relaxed else (0.0, 1.0, 0.0)

@@ -4,18 +4,22 @@ They total each error's excess over the best contender's on that case. Terms tha
 share are then exactly 0, and no term is negative, so a total's rounding is small beside the total.
 """
 
-import math
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.grouping import Groups
-from dalex_cli.selection.kernels.intrinsics import greater, lesser
-from dalex_cli.selection.kernels.rows import Floats, Indices, highest_by_case, lowest_by_case
+from dalex_cli.selection.kernels.intrinsics import add_in_any_order
+from dalex_cli.selection.kernels.lanes import Lanes, greater, lesser, where
+from dalex_cli.selection.kernels.rows import Floats, Indices, extremes_by_case
+from dalex_cli.selection.kernels.series import exp
+from dalex_cli.selection.population import MAX_FLOAT
 
 UNDERFLOW = 1e-290
 """More than underflow can take from, or `term` add to, any total."""
+ANCHOR_ROOT = 2.0**-16
+"""The root of the heaviest weight: so no total overflows."""
 _LIFT = 1e140
 """Tiny errors would underflow, as would standardised ones beside an outlier of 1e300.
 Scaling all cases alike by the square of this changes no winner."""
@@ -36,8 +40,8 @@ class Sums(NamedTuple):
     """(cases,) the lowest error."""
     roots: Floats
     """(cases,) the square root of the factor that standardises; the factor itself may overflow."""
-    gaps: Floats
-    """(groups,) the largest standardised excess over any case's best."""
+    means: Floats
+    """(groups,) the mean standardised excess over each case's best."""
     tolerance: float
 
     @classmethod
@@ -46,31 +50,31 @@ class Sums(NamedTuple):
 
         `rows` must hold each case's best error, as the undominated ones do.
         """
-        best = lowest_by_case(errors, rows)
+        everyone = rows if standardise_over is None else standardise_over.representatives
+        best, worst = extremes_by_case(errors, everyone)
         if best.min() < -1e290:  # only then can a difference overflow
             halves = errors / 2
             if not np.array_equal(halves * 2, errors):
                 return None
-            errors, best = halves, best / 2
+            errors, best, worst = halves, best / 2, worst / 2
         roots = np.ones(len(best))
         if standardise_over is not None:
-            everyone, sizes = standardise_over.representatives, standardise_over.sizes
-            roots = _LIFT * _roots(errors, everyone, sizes, best)
-        gaps = _gaps(errors, rows, best, roots)
-        if standardise_over is None and gaps.max() < 1e-100:
+            roots = _LIFT * _roots(errors, standardise_over, best, worst)
+        means = _mean_excesses(errors, rows, best, roots)
+        if standardise_over is None and means.max() < 1e-110:
             roots *= _LIFT
-            gaps = _gaps(errors, rows, best, roots)
-        return cls(errors, rows, best, roots, gaps, rounding_bound(*errors.shape))
+            means = _mean_excesses(errors, rows, best, roots)
+        return cls(errors, rows, best, roots, means, rounding_bound(*errors.shape))
 
 
-@compiled()
-def root_weight(score: float, anchor: float, pressure: float) -> float:
-    """The root of a case's weight, if the anchor weighs 2**-32: so no total overflows."""
-    return 2.0**-16 * (math.exp(pressure * (score - anchor) / 2) if score < anchor else 1.0)
+@compiled(_nrt=False, forceinline=True)
+def root_weights(scores: Lanes, anchor: float, pressure: float) -> Lanes:
+    """The roots of the cases' weights, with `anchor` the score of the heaviest that counts."""
+    return ANCHOR_ROOT * exp(where(scores < anchor, pressure * (scores - anchor) * 0.5, 0))
 
 
-@compiled()
-def term(excess: float, root: float) -> float:
+@compiled(_nrt=False, forceinline=True)
+def term(excess: Lanes, root: Lanes) -> Lanes:
     """`excess` times the square of `root`; 0 only if `excess` is.
 
     In two steps, a weight too small for a float still counts against an error of 1e308.
@@ -78,35 +82,43 @@ def term(excess: float, root: float) -> float:
     return greater(excess * root * root, lesser(excess, 1e-305))
 
 
-@compiled()
-def _roots(errors: Floats, rows: Indices, sizes: Indices, best: Floats) -> Floats:
+def _roots(errors: Floats, groups: Groups, best: Floats, worst: Floats) -> Floats:
     """1 / sqrt(deviation), by way of errors scaled to [0, 1], whose squares are safe."""
-    cases, members = len(best), sizes.sum()
-    roots = highest_by_case(errors, rows)
-    for case in range(cases):
-        roots[case] = 1 / math.sqrt(roots[case] - best[case]) if roots[case] > best[case] else 1
-    means, variances = np.zeros(cases), np.zeros(cases)
+    roots = 1 / np.sqrt(np.where(worst > best, worst - best, 1))
+    rows, shares = groups.representatives, groups.sizes / len(groups.members)
+    means, variances = np.zeros(len(best)), np.zeros(len(best))
+    _add_moments(errors, rows, shares, best, roots, means, variances)
+    return roots / np.sqrt(np.sqrt(np.where(variances > 0, variances, 1)))
+
+
+@compiled(_nrt=False)
+def _add_moments(
+    errors: Floats,
+    rows: Indices,
+    shares: Floats,
+    best: Floats,
+    roots: Floats,
+    means: Floats,
+    variances: Floats,
+) -> None:
     for group, row in enumerate(rows):
-        share = sizes[group] / members
-        for case in range(cases):
+        share = shares[group]
+        for case in range(len(best)):
             means[case] += share * ((errors[row, case] - best[case]) * roots[case] * roots[case])
     for group, row in enumerate(rows):
-        share = sizes[group] / members
-        for case in range(cases):
+        share = shares[group]
+        for case in range(len(best)):
             off = (errors[row, case] - best[case]) * roots[case] * roots[case] - means[case]
             variances[case] += share * off * off
-    for case in range(cases):
-        if variances[case]:
-            roots[case] /= math.sqrt(math.sqrt(variances[case]))
-    return roots
 
 
 @compiled()
-def _gaps(errors: Floats, rows: Indices, best: Floats, roots: Floats) -> Floats:
-    gaps = np.empty(len(rows))
+def _mean_excesses(errors: Floats, rows: Indices, best: Floats, roots: Floats) -> Floats:
+    means, share = np.empty(len(rows)), 1 / len(best)
     for group, row in enumerate(rows):
-        gap = 0.0
+        mean = 0.0
         for case in range(len(best)):
-            gap = greater(gap, (errors[row, case] - best[case]) * roots[case] * roots[case])
-        gaps[group] = gap
-    return gaps
+            excess = (errors[row, case] - best[case]) * roots[case] * roots[case]
+            mean = add_in_any_order(mean, excess * share)
+        means[group] = lesser(mean, MAX_FLOAT)
+    return means

@@ -1,73 +1,129 @@
-"""Epsilon-lexicase on lists of survivors. With epsilons of 0 it is lexicase with a support."""
+"""Epsilon-lexicase on lists of survivors. With an epsilon of 0 it is lexicase with a support."""
 
 import numpy as np
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.intrinsics import lesser
-from dalex_cli.selection.kernels.medians import deviation_of_sorted
+from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.kernels.lanes import greater, lesser
+from dalex_cli.selection.kernels.medians import deviations_by_case, median_deviation
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
-from dalex_cli.selection.kernels.rows import Floats, Indices
+from dalex_cli.selection.kernels.rows import Floats, Indices, columns_of
 from dalex_cli.selection.population import MAX_FLOAT
 
 
-@compiled()
 def keep_near_best(
-    columns: Floats, sizes: Indices, epsilons: Floats | None, n: int, state: State
+    errors: Floats,
+    groups: Groups,
+    epsilon: float | None,
+    n: int,
+    state: State,
+    *,
+    dynamic: bool = False,
 ) -> Indices:
-    """(n,) groups, by epsilon-lexicase on (cases, groups) errors.
+    """(n,) groups. -inf marks an undefined error, which passes.
 
-    -inf marks an undefined error, which passes. Without `epsilons`, the survivors give them.
+    Without `epsilon`, the median absolute deviation serves: the survivors', if `dynamic`.
     """
-    cases, groups = columns.shape
+    rows, sizes = groups.representatives, groups.sizes
+    columns, members = columns_of(errors, rows), np.arange(len(rows)).repeat(sizes)
+    epsilons, buffers = np.full(len(columns), float(epsilon or 0)), None
+    if epsilon is None and dynamic:
+        buffers = members, np.empty((2, len(members)))
+    elif epsilon is None:
+        epsilons = deviations_by_case(columns, members)
+    return _filter(errors, columns, rows, sizes, epsilons, buffers, n, state)
+
+
+@compiled()
+def _filter(
+    errors: Floats,
+    columns: Floats,
+    rows: Indices,
+    sizes: Indices,
+    epsilons: Floats,
+    buffers: tuple[Indices, Floats] | None,
+    n: int,
+    state: State,
+) -> Indices:
+    """With `buffers` for finding them, the survivors give epsilons; `epsilons` are then 0."""
+    cases, groups = len(columns), len(rows)
     order, everyone = np.arange(cases), np.arange(groups)
-    alive = np.empty(groups, np.intp)
+    alive, winners = np.empty(groups, np.intp), np.empty(n, np.intp)
     opening_limits = np.full(cases, np.nan)  # an event's first case always meets everyone
-    winners = np.empty(n, np.intp)
+    patience = 8 + cases // 64  # so many idle steps cost about as much as looking at all cases
     for event in range(n):
-        count = groups
-        for rank in range(cases):
-            state, case = shuffle_next(state, order, rank)
+        survivors, waiting, idle = everyone, order, 0
+        while len(waiting) and len(survivors) > 1:
+            is_first = len(waiting) == cases
+            state, case = shuffle_next(state, waiting, 0)
+            column, waiting = columns[case], waiting[1:]
+
             # Limit: the best survivor's error plus epsilon.
-            errors = columns[case]
-            survivors = alive[:count] if rank else everyone
-            limit = np.nan if rank else opening_limits[case]
+            limit = opening_limits[case] if is_first else np.nan
             if np.isnan(limit):
-                if epsilons is None:
-                    limit = _limit(errors, survivors, _deviation(errors, survivors, sizes))
-                else:
-                    limit = _limit(errors, survivors, epsilons[case])
-            if rank == 0:
+                best, epsilon = np.inf, epsilons[case]
+                for slot in range(len(survivors)):
+                    best = lesser(best, _defined(column[np.uintp(survivors[slot])]))
+                if buffers is not None:
+                    epsilon = _deviation(column, survivors, sizes, *buffers)
+                limit = _limit(best, epsilon)
+            if is_first:
                 opening_limits[case] = limit
+
             # Filter.
             count = 0
             for slot in range(len(survivors)):
                 group = alive[np.uintp(count)] = survivors[slot]
-                count += errors[np.uintp(group)] <= limit
-            if count == 1:
-                break
-        state, winners[event] = pick_by_size(state, alive, count, sizes)
+                count += column[np.uintp(group)] <= limit
+            survivors, idle = alive[:count], idle + 1 if count == len(survivors) else 0
+
+            # Skip: near clones would otherwise pass thousands of cases together.
+            if idle == patience:
+                waiting = waiting[: _bring_forward(errors, rows, survivors, epsilons, waiting)]
+        state, winners[event] = pick_by_size(state, survivors, len(survivors), sizes)
     return winners
 
 
-@compiled(forceinline=True)
-def _limit(errors: Floats, survivors: Indices, epsilon: float) -> float:
-    """The highest error that passes: infinite only if the best is."""
-    best = np.inf
-    for slot in range(len(survivors)):
-        error = errors[np.uintp(survivors[slot])]
-        best = lesser(best, error if error > -np.inf else np.inf)
-    return max(best, min(best + epsilon, MAX_FLOAT))
-
-
 @compiled()
-def _deviation(errors: Floats, survivors: Indices, sizes: Indices) -> float:
+def _bring_forward(
+    errors: Floats, rows: Indices, survivors: Indices, epsilons: Floats, waiting: Indices
+) -> int:
+    """Move the `waiting` cases that some survivor would fail to the front, and count them.
+
+    The others can part no subset of these survivors either, so their place in the order is moot.
+    """
+    best, worst = np.full(len(epsilons), np.inf), np.full(len(epsilons), -np.inf)
+    for group in survivors:
+        own = errors[rows[group]]
+        for case in range(len(own)):
+            best[case] = lesser(best[case], _defined(own[case]))
+            worst[case] = greater(worst[case], own[case])
+    count = 0
+    for slot, case in enumerate(waiting):
+        if worst[case] > _limit(best[case], epsilons[case]):
+            waiting[slot], waiting[count], count = waiting[count], case, count + 1
+    return count
+
+
+@compiled(forceinline=True)
+def _defined(error: float) -> float:
+    """An undefined error is never the best."""
+    return error if error > -np.inf else np.inf
+
+
+@compiled(forceinline=True)
+def _limit(best: float, epsilon: float) -> float:
+    """The highest error that passes: infinite only if the best is."""
+    return greater(best, lesser(best + epsilon, MAX_FLOAT))
+
+
+@compiled(_nrt=False)
+def _deviation(
+    column: Floats, survivors: Indices, sizes: Indices, members: Indices, scratch: Floats
+) -> float:
     """Over the surviving individuals, so that grouping changes nothing."""
-    members = 0
+    count = 0
     for group in survivors:
-        members += sizes[group]
-    values = np.empty(members)
-    for group in survivors:
-        values[members - sizes[group] : members] = errors[group]
-        members -= sizes[group]
-    values.sort()
-    return deviation_of_sorted(values)
+        for _ in range(sizes[group]):
+            members[count], count = group, count + 1
+    return median_deviation(column, members[:count], scratch)

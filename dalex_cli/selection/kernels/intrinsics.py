@@ -1,26 +1,36 @@
 """Machine instructions that numba has no name for. Only kernels can call them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 
-def _comparison(instruction: str) -> Callable[[float, float], float]:
+@intrinsic
+def add_in_any_order(_context: Any, total: Any, term: Any) -> Any:
+    """Lets a sum vectorise. Unlike `fastmath`, this leaves the steps that form a term in order."""
+
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        double = ir.DoubleType()
-        signature = ir.FunctionType(double, [double, double])
-        function = builder.module.declare_intrinsic(instruction, [double], signature)
-        return builder.call(function, values, fastmath=("nnan", "nsz"))
+        return builder.fadd(*values, flags=("reassoc",))
 
-    return intrinsic(lambda _context, a, b: (types.double(types.double, types.double), generate))
+    return types.double(types.double, types.double), generate
 
 
-# For floats that are not NaN. Unlike min and max, these let a loop over a whole array vectorise.
-lesser = _comparison("llvm.minnum")
-greater = _comparison("llvm.maxnum")
+def polynomial(coefficients: Sequence[float]) -> Callable[[Any], Any]:
+    """Of lanes, with the constant first. By Estrin's scheme, whose steps can run side by side."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        [power] = values
+        terms = [power.type([coefficient] * power.type.count) for coefficient in coefficients]
+        while len(terms) > 1:
+            for pair in range(len(terms) // 2):
+                upper = builder.fmul(terms.pop(pair + 1), power, flags=("contract",))
+                terms[pair] = builder.fadd(terms[pair], upper, flags=("contract",))
+            power = builder.fmul(power, power)
+        return terms[0]
+
+    return intrinsic(lambda _context, x: (x(x), generate))
 
 
 @intrinsic

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.intrinsics import count_bits, lowest_bit
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, shuffle_next
-from dalex_cli.selection.kernels.rows import Floats, Indices, lowest_by_case
+from dalex_cli.selection.kernels.rows import Floats, Indices, extremes_by_case
 
 Bits = NDArray[np.int64]
 
@@ -59,7 +59,7 @@ def _filter(
 @compiled()
 def _elites(errors: Floats, rows: Indices) -> Bits:
     """(cases, words) who has each case's best error."""
-    best = lowest_by_case(errors, rows)
+    best, _ = extremes_by_case(errors, rows)
     by_word = np.zeros(((len(rows) + 63) // 64, len(best)), np.int64)
     for position, row in enumerate(rows):
         word, bit = by_word[position // 64], 1 << (position % 64)

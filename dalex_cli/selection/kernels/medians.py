@@ -3,42 +3,72 @@
 import numpy as np
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.rows import Floats
+from dalex_cli.selection.kernels.lanes import greater, lesser
+from dalex_cli.selection.kernels.randomness import below
+from dalex_cli.selection.kernels.rows import Floats, Indices
 
 
-@compiled()
-def deviations_of_sorted(columns: Floats) -> Floats:
-    """(cases,) from (cases, individuals) with each case's errors in ascending order."""
+def deviations_by_case(columns: Floats, members: Indices) -> Floats:
+    """(cases,) of `columns[:, members]`."""
     deviations = np.empty(len(columns))
-    for case in range(len(columns)):
-        deviations[case] = deviation_of_sorted(columns[case])
+    _fill_deviations(columns, members, np.empty((2, len(members))), deviations)
     return deviations
 
 
-@compiled()
-def deviation_of_sorted(values: Floats) -> float:
-    """0 if none of the ascending `values` is finite."""
-    start, stop = 0, len(values)
-    while start < stop and values[start] == -np.inf:
-        start += 1
-    while start < stop and values[stop - 1] == np.inf:
-        stop -= 1
-    if start == stop:
+@compiled(_nrt=False)
+def _fill_deviations(columns: Floats, members: Indices, scratch: Floats, out: Floats) -> None:
+    for case in range(len(columns)):
+        out[case] = median_deviation(columns[case], members, scratch)
+
+
+@compiled(_nrt=False)
+def median_deviation(errors: Floats, members: Indices, scratch: Floats) -> float:
+    """Of `errors[members]`, or 0 if none is finite. `scratch` has two rows of their length."""
+    values, count = scratch[0], 0
+    for member in members:
+        error = values[np.uintp(count)] = errors[np.uintp(member)]
+        count += abs(error) < np.inf
+    if count == 0:
         return 0.0
-    finite = values[start:stop]
-    lower, upper = (len(finite) - 1) // 2, len(finite) // 2
-    median = finite[lower] / 2 + finite[upper] / 2
-    return _nth_distance(finite, median, lower) / 2 + _nth_distance(finite, median, upper) / 2
+    median = _median(values[:count], scratch[1])
+    for slot in range(count):
+        values[slot] = abs(values[slot] - median)
+    return _median(values[:count], scratch[1])
 
 
-@compiled()
-def _nth_distance(values: Floats, centre: float, nth: int) -> float:
-    """The values nearest to `centre` are a run of neighbours, whose start bisection finds."""
-    low, high = 0, len(values) - nth - 1
-    while low < high:
-        middle = (low + high) // 2
-        if centre - values[middle] > values[middle + nth + 1] - centre:
-            low = middle + 1
+@compiled(_nrt=False)
+def _median(values: Floats, scratch: Floats) -> float:
+    """Quickselect with no branch on a value: count around a pivot, then copy the side needed."""
+    lower, upper = (len(values) - 1) // 2, len(values) // 2
+    state, next_above = np.uint64(0), np.inf
+    while True:
+        # Pivot: the middle one of three, from places that no pattern in the values can foil.
+        state, first = below(state, len(values))
+        state, second = below(state, len(values))
+        state, third = below(state, len(values))
+        a, b, c = values[first], values[second], values[third]
+        pivot = greater(lesser(a, b), lesser(greater(a, b), c))
+
+        # Count.
+        under = through = 0
+        for slot in range(len(values)):
+            under += values[slot] < pivot
+            through += values[slot] <= pivot
+        if under <= lower < through:
+            for slot in range(len(values)):
+                next_above = lesser(next_above, values[slot] if values[slot] > pivot else np.inf)
+            return pivot / 2 + (pivot if upper < through else next_above) / 2
+
+        # Copy.
+        kept = 0
+        if lower < under:
+            for slot in range(len(values)):
+                value = scratch[np.uintp(kept)] = values[slot]
+                kept += value < pivot
+            next_above = pivot
         else:
-            high = middle
-    return max(centre - values[low], values[low + nth] - centre)
+            for slot in range(len(values)):
+                value = scratch[np.uintp(kept)] = values[slot]
+                kept += value > pivot
+            lower, upper = lower - through, upper - through
+        values = scratch[:kept]

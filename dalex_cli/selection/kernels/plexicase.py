@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.rows import Floats, Indices, hash_keys, hash_row, lowest_by_case
+from dalex_cli.selection.kernels.rows import Floats, Indices, extremes_by_case, hash_keys, hash_row
 from dalex_cli.selection.population import MAX_FLOAT
 
 Mask = NDArray[np.bool_]
@@ -28,7 +28,7 @@ def _find_elites(
     errors: Floats, support: Mask | None, rows: Indices, epsilons: Floats
 ) -> tuple[Mask, Indices, NDArray[np.uint64]]:
     """Who is elite where (padded to whole words), on how many cases, and each row's hash."""
-    limits = lowest_by_case(errors, rows)
+    limits, _ = extremes_by_case(errors, rows)
     cases = len(limits)
     for case in range(cases):
         limits[case] = max(limits[case], min(limits[case] + epsilons[case], MAX_FLOAT))

@@ -3,12 +3,19 @@
 Each function takes the state and returns the next one first.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.lanes import LANES, Lanes, load, reinterpret, sqrt, store, where
+from dalex_cli.selection.kernels.series import log, sine_and_cosine
 
 State = np.uint64
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_STEPS = _STEP * np.arange(1, LANES + 1, dtype=np.uint64)
+ONE_BITS = np.float64(1).view(np.uint64)
 
 
 def seed_from(rng: np.random.Generator) -> State:
@@ -27,8 +34,28 @@ def scramble(bits: np.uint64) -> np.uint64:
 @compiled()
 def uniform(state: State) -> tuple[State, float]:
     """A number strictly between 0 and 1."""
-    state += np.uint64(0x9E3779B97F4A7C15)
+    state += _STEP
     return state, (float(np.int64(scramble(state) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@compiled(_nrt=False, forceinline=True)
+def uniform_lanes(state: State) -> tuple[State, Lanes]:
+    """The next eight numbers of `uniform`."""
+    bits = scramble(load(_STEPS, 0) + state)
+    return state + _STEPS[-1], reinterpret(bits >> 12 | ONE_BITS) - (1 - 2.0**-53)
+
+
+@compiled(_nrt=False)
+def fill_normal(state: State, scores: NDArray[np.float32]) -> None:
+    """By Box and Muller's method. The length must be a multiple of 16."""
+    for start in range(0, len(scores), 2 * LANES):
+        state, shares = uniform_lanes(state)
+        state, turns = uniform_lanes(state)
+        radii = sqrt(-2 * log(shares))
+        left = turns < 0.5
+        sines, cosines = sine_and_cosine((turns - where(left, 0.25, 0.75)) * (2 * math.pi))
+        store(scores, start, radii * sines)
+        store(scores, start + LANES, radii * where(left, 0 - cosines, cosines))
 
 
 @compiled()

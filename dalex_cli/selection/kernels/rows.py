@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.intrinsics import greater, lesser
+from dalex_cli.selection.kernels.lanes import LANES, gather, greater, lesser, load, padded, store
 from dalex_cli.selection.kernels.randomness import scramble
 
 Floats = NDArray[np.float64]
@@ -87,41 +87,34 @@ def group_rows(matrix: Floats, rows: Indices) -> tuple[Indices, Indices, Indices
 
 
 @compiled()
-def lowest_by_case(matrix: Floats, rows: Indices) -> Floats:
-    """(cases,) the minimum over `rows`."""
-    lowest = np.full(matrix.shape[1], np.inf)
+def extremes_by_case(matrix: Floats, rows: Indices) -> tuple[Floats, Floats]:
+    """(cases,) the minimum and the maximum over `rows`."""
+    lowest, highest = np.empty(matrix.shape[1]), np.empty(matrix.shape[1])
+    for case in range(len(lowest)):
+        lowest[case], highest[case] = np.inf, -np.inf
     for row in rows:
         for case in range(len(lowest)):
             lowest[case] = lesser(lowest[case], matrix[row, case])
-    return lowest
-
-
-@compiled()
-def highest_by_case(matrix: Floats, rows: Indices) -> Floats:
-    """(cases,) the maximum over `rows`."""
-    highest = np.full(matrix.shape[1], -np.inf)
-    for row in rows:
-        for case in range(len(highest)):
             highest[case] = greater(highest[case], matrix[row, case])
-    return highest
+    return lowest, highest
 
 
-def columns_of(
-    matrix: Floats, rows: Indices, start: int = 0, stop: int | None = None, rescale: Rescale = None
-) -> Floats:
-    """(cases, rows) a contiguous copy of `matrix[rows, start:stop].T`, rescaled on the way."""
-    cases = len(matrix[0, start:stop])
-    columns = np.empty((cases, len(rows)))  # NumPy asks for huge pages; numba does not
-    _transpose(matrix, rows, start, rescale, columns)
+def columns_of(matrix: Floats, rows: Indices, rescale: Rescale = None) -> Floats:
+    """(cases, rows) `matrix[rows].T`, rescaled on the way. The last row fills the last lanes."""
+    cases, width = matrix.shape[1], padded(len(rows))
+    room = np.empty(cases * width + LANES)  # NumPy asks for huge pages; numba does not
+    skipped = -room.ctypes.data // room.itemsize % LANES  # so that lanes straddle no cache line
+    columns = room[skipped : skipped + cases * width].reshape(cases, width)
+    starts = rows.take(np.arange(width), mode="clip") * cases
+    _transpose(matrix.ravel(), starts, *rescale or (np.zeros(cases), np.ones(cases)), columns)
     return columns
 
 
 @compiled(_nrt=False)
-def _transpose(matrix: Floats, rows: Indices, first: int, rescale: Rescale, out: Floats) -> None:
-    for start in range(0, len(rows), 16):  # few enough rows at a time to stay in cache
-        band = rows[start : start + 16]
-        for position in range(len(out)):
-            case, target = np.uintp(first + position), out[position, start:]
-            zero, root = (0.0, 1.0) if rescale is None else (rescale[0][case], rescale[1][case])
-            for offset in range(len(band)):
-                target[offset] = (matrix[np.uintp(band[offset]), case] - zero) * root * root
+def _transpose(values: Floats, starts: Indices, zeros: Floats, roots: Floats, out: Floats) -> None:
+    for first in range(0, len(out), 32):  # few enough cases at a time to stay in cache
+        for slot in range(0, len(starts), LANES):
+            band = load(starts, slot)
+            for case in range(np.uintp(first), np.uintp(min(first + 32, len(out)))):
+                errors = gather(values[case:], band)
+                store(out[case], slot, (errors - zeros[case]) * roots[case] * roots[case])

@@ -80,14 +80,20 @@ def test_nears_the_noise_on_columns_of_any_scale_and_ignores_the_useless_ones(fr
     assert friedman.model.sympy().free_symbols == set(sympy.symbols("a:e"))
 
 
-def test_the_formula_agrees_with_predict_which_stays_near_the_targets_range(friedman):
-    table, target = friedman.table, friedman.target[:400]
+def test_the_formula_agrees_with_predict(friedman):
+    table = friedman.table
     rows = pd.concat([table, table.mean() + 30 * (table - table.mean())])
     predicted = pickle.loads(pickle.dumps(friedman.model)).predict(rows)
     np.testing.assert_allclose(values(friedman.model.sympy(), rows), predicted, atol=1e-6)
-    assert np.ptp(values(friedman.model.sympy(guards=False), rows)) > 10 * np.ptp(target)
-    assert np.ptp(predicted) <= 1.5001 * np.ptp(target)
     assert np.isfinite(friedman.model.predict(table * 1e300)).all()
+
+
+def test_a_formula_that_outgrows_a_line_stays_near_the_targets_range():
+    table, target = pd.DataFrame(X, columns=list("abc")), X[:, 0] * X[:, 1] + NOISE
+    model, rows = regressor().fit(table, target), pd.concat([table, 30 * table])
+    np.testing.assert_allclose(values(model.sympy(), rows), model.predict(rows), atol=1e-6)
+    assert np.ptp(values(model.sympy(guards=False), rows)) > 10 * np.ptp(target)
+    assert np.ptp(model.predict(rows)) <= 1.5001 * np.ptp(target)
 
 
 def test_the_front_gains_with_size_and_its_formulas_earn_their_scores(friedman):

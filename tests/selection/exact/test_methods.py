@@ -51,6 +51,20 @@ def test_winners_are_those_of_arbitrary_precision(pressure, relaxed, partial):
         assert all(map(set.__contains__, expected, found)), (errors, found, expected)
 
 
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("relaxed", [False, True], ids=["raw", "relaxed"])
+@pytest.mark.parametrize(("pressure", "cases"), [(1, 8), (3, 16), (20, 41), (200, 24)])
+def test_so_they_are_among_many_rows_and_cases(pressure, cases, relaxed):
+    rng, selector = np.random.default_rng(cases), DALex(pressure=pressure, relaxed=relaxed)
+    for largest in 3, 1e300:
+        ancestors = rng.integers(3, size=(3, cases))[rng.integers(3, size=27)]
+        errors = np.where(rng.random(ancestors.shape) < 0.1, rng.integers(3, size=cases), ancestors)
+        errors = np.where(rng.random(errors.shape) < 0.05, largest, errors)
+        scores = selector.draw_scores(20, cases, rng=rng)
+        expected = dalex_winners(errors, scores, pressure, relaxed=relaxed, bits=4500)
+        assert all(map(set.__contains__, expected, selector.decide(errors, scores, rng=0)))
+
+
 @pytest.mark.parametrize("pressure", [1e-18, 0.5, 3, 200])
 def test_screening_for_a_few_events_keeps_the_exact_winner(pressure, monkeypatch):
     monkeypatch.setattr(choice, "_screening_pays", lambda *_: True)

@@ -2,22 +2,27 @@
 
 Program lengths decide the cost, so each side is timed on a population that its own selector has
 evolved. Stock gplearn would take many minutes to get there, so it takes over from our tournament.
+Then whole fits with two threads are set against those with one.
 """
 
+import copy
 import os
 import statistics
+import time
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import psutil
 from gplearn import genetic
+from sklearn.base import clone
+from sklearn.datasets import make_friedman1
 from threadpoolctl import threadpool_limits
 
-from benchmarks.timing import print_ratio
+from benchmarks.timing import fastest, print_ratio
 from dalex_cli.data.tables.datasets import Dataset
 from dalex_cli.domains import Search
-from dalex_cli.domains.regression import SymbolicRegressor
+from dalex_cli.domains.regression import DALexRegressor, SymbolicRegressor
 from dalex_cli.domains.regression.cases import Cases
 from dalex_cli.domains.regression.problems import BUILT_IN
 from dalex_cli.domains.regression.settings import RegressionSettings
@@ -28,7 +33,7 @@ from dalex_cli.selection import DALex, Selector
 
 SETTINGS = RegressionSettings()
 DALEX = DALex(pressure=3, relaxed=True)
-EVOLVED, TIMED = 50, 3
+EVOLVED, TIMED, TURNS = 50, 2, 2
 LARGE_SET = "344_mv"
 
 
@@ -42,41 +47,77 @@ def datasets() -> dict[str, Dataset]:
     } or {name: problem.build() for name, problem in BUILT_IN.items()}
 
 
-def evolve(train: Cases, selector: Selector | None, generations: int) -> SymbolicRegressor:
-    model = SymbolicRegressor(
+def regressor(selector: Selector | None, generations: int) -> SymbolicRegressor:
+    return SymbolicRegressor(
         selector=selector, generations=generations, function_set=SETTINGS.functions, random_state=0
     )
-    return model.fit(train.columns.T, train.target)
 
 
-def continue_in_gplearn(ours: SymbolicRegressor, train: Cases) -> genetic.SymbolicRegressor:
+def evolve(train: Cases, selector: Selector | None, generations: int) -> SymbolicRegressor:
+    return regressor(selector, generations).fit(train.columns.T, train.target)
+
+
+def in_gplearn(ours: SymbolicRegressor) -> genetic.SymbolicRegressor:
     stock = genetic.SymbolicRegressor(
-        generations=EVOLVED + TIMED,
-        function_set=SETTINGS.functions,
-        warm_start=True,
-        low_memory=True,
-        random_state=0,
+        function_set=SETTINGS.functions, low_memory=True, random_state=0
     )
     stock._programs, stock.run_details_ = ours._programs, ours.run_details_
-    return stock.fit(train.columns.T, train.target)
+    return stock
 
 
-def last_generations(model: genetic.SymbolicRegressor) -> tuple[float, float]:
-    """The median seconds of the timed generations, and the mean length of the last."""
-    details = model.run_details_
-    return statistics.median(details["generation_time"][EVOLVED:]), details["average_length"][-1]
+def next_generations(model: genetic.SymbolicRegressor, train: Cases) -> float:
+    """The mean seconds of the timed generations, run on a copy of `model`."""
+    # Our last generation chooses no parents, so one more must follow.
+    generations = EVOLVED + TIMED + isinstance(model, SymbolicRegressor)
+    model = copy.deepcopy(model).set_params(warm_start=True, generations=generations)
+    details = model.fit(train.columns.T, train.target).run_details_
+    return statistics.mean(details["generation_time"][EVOLVED : EVOLVED + TIMED])
+
+
+def bare_product(model: SymbolicRegressor, train: Cases) -> float:
+    """The seconds of the float32 product that DALex needs for one generation, and nothing else."""
+    distinct = len({each.fitness_ for each in model._programs[-1]})
+    parents = round(model.population_size * (1 + model.p_crossover))
+    weights, errors = (np.ones((rows, len(train)), np.float32) for rows in (parents, distinct))
+    return fastest(lambda: weights @ errors.T, repeats=2)
 
 
 def speed_up(name: str, dataset: Dataset) -> float:
     train = split_dataset(dataset, SETTINGS, seed=0).train
-    ours, our_length = last_generations(evolve(train, DALEX, EVOLVED + TIMED))
-    stock, length = last_generations(continue_in_gplearn(evolve(train, None, EVOLVED), train))
+    models = evolve(train, DALEX, EVOLVED), in_gplearn(evolve(train, None, EVOLVED))
+    turns = [
+        [*(next_generations(model, train) for model in models), bare_product(models[0], train)]
+        for _ in range(TURNS)
+    ]
+    ours, stock, product = map(min, zip(*turns, strict=True))
+    our_length, length = (model.run_details_["average_length"][-1] for model in models)
     print(
-        f"{name:<24}{len(train):>6}{ours * 1e3:>10.1f}{our_length:>8.0f}"
+        f"{name:<24}{len(train):>6}{ours * 1e3:>10.1f}{product * 1e3:>12.1f}{our_length:>8.0f}"
         f"{stock * 1e3:>12.1f}{length:>8.0f}{stock / ours:>7.1f}x",
         flush=True,
     )
     return stock / ours
+
+
+def print_threads(model: SymbolicRegressor | DALexRegressor, train: Cases) -> None:
+    """One thread, then `n_jobs=2`, then one job whose matrix products may use two threads."""
+    table, predictions = train.columns.T, set()
+    clone(model).set_params(generations=2).fit(table, train.target)  # compiles
+
+    def seconds(n_jobs: int, blas_threads: int) -> float:
+        with threadpool_limits(blas_threads):
+            start = time.perf_counter()
+            model.set_params(n_jobs=n_jobs).fit(table, train.target)
+            spent = time.perf_counter() - start
+        predictions.add(model.predict(table).tobytes())
+        return spent
+
+    turns = [(seconds(1, 1), seconds(2, 2), seconds(1, 2)) for _ in range(TURNS)]
+    one, two, threaded_blas = map(min, zip(*turns, strict=True))
+    assert len(predictions) == 1, "the threads changed the model"
+    what = f"{type(model).__name__} on {len(train):,} rows, n_jobs=2 ({two:.1f} s) against"
+    print_ratio(f"{what} one thread ({one:.1f} s)", one / two, target=1.6)
+    print_ratio(f"{what} n_jobs=1 and BLAS on two ({threaded_blas:.1f} s)", threaded_blas / two)
 
 
 def print_memory(name: str, dataset: Dataset) -> None:
@@ -102,7 +143,10 @@ def print_memory(name: str, dataset: Dataset) -> None:
 def main() -> None:
     everything = datasets()
     small = {name: each for name, each in everything.items() if len(each.target) <= 1000}
-    print(f"{'set':<24}{'rows':>6}{'DALex ms':>10}{'length':>8}{'gplearn ms':>12}{'length':>8}")
+    print(
+        f"{'set':<24}{'rows':>6}{'DALex ms':>10}{'product ms':>12}{'length':>8}"
+        f"{'gplearn ms':>12}{'length':>8}"
+    )
     ratios = [speed_up(name, dataset) for name, dataset in small.items()]
     print_ratio(
         f"DALex generation against gplearn's, geometric mean of {len(small)} sets up to 1,000 rows",
@@ -110,7 +154,14 @@ def main() -> None:
         target=4,
     )
     if LARGE_SET in everything:
-        print_ratio(f"The same on {LARGE_SET}", speed_up(LARGE_SET, everything[LARGE_SET]))
+        ratio = speed_up(LARGE_SET, everything[LARGE_SET])
+        print_ratio(f"The same on {LARGE_SET}", ratio, target=6)
+        large = split_dataset(everything[LARGE_SET], SETTINGS, seed=0).train
+    else:
+        features, target = make_friedman1(10_000, noise=1, random_state=0)
+        large = Cases(features.T.copy(), target)
+    print_threads(regressor(DALEX, generations=20), large)
+    print_threads(DALexRegressor(random_state=0), large)
     name = "602_fri_c3_250_10" if "602_fri_c3_250_10" in small else "friedman1"
     print_memory(name, small.get(name) or BUILT_IN[name].build())
 

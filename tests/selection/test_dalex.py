@@ -93,7 +93,7 @@ def test_memory_does_not_grow_with_the_number_of_parents():
     errors = np.random.default_rng(0).random((20, 4000))
     DALex(pressure=1).select(errors, 1, rng=0)
     peaks = []
-    for parents in (3000, 12_000):
+    for parents in (4000, 16_000):
         tracemalloc.start()
         DALex(pressure=1).select(errors, parents, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])

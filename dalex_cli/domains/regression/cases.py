@@ -7,6 +7,7 @@ from gplearn.fitness import _Fitness, mean_absolute_error, mean_square_error
 from numpy.typing import NDArray
 
 from dalex_cli.domains.regression.programs import Indices
+from dalex_cli.selection.threads import share, slices
 
 Floats = NDArray[np.float64]
 
@@ -44,13 +45,19 @@ class Cases:
         if metric.function not in CASE_LOSSES:
             weights = np.ones(len(self)) if self.weights is None else self.weights
             return _metric_losses(metric, self.target, outputs, weights), None
-        with np.errstate(all="ignore"):
-            outputs -= self.target
-            errors = CASE_LOSSES[metric.function](outputs, out=outputs)
-            losses = np.average(errors, axis=1, weights=self.weights)
+        losses = np.empty(len(outputs))
+
+        @np.errstate(all="ignore")
+        def fill(programs: slice) -> None:
+            errors = outputs[programs]
+            errors -= self.target
+            CASE_LOSSES[metric.function](errors, out=errors)
+            losses[programs] = np.average(errors, axis=1, weights=self.weights)
+
+        share(fill, slices(*outputs.shape))
         for program in np.flatnonzero(np.isnan(losses)):
-            losses[program] = errors[program, np.isnan(errors[program])] = np.inf
-        return losses, errors
+            losses[program] = outputs[program, np.isnan(outputs[program])] = np.inf
+        return losses, outputs
 
 
 @dataclass(frozen=True, kw_only=True)

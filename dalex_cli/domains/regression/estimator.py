@@ -16,7 +16,7 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 from dalex_cli.domains.estimators import SelectingEstimator
 from dalex_cli.domains.regression.evolution import Evolution, Generation
-from dalex_cli.domains.regression.options import RandomState, configure, generator_of
+from dalex_cli.domains.regression.options import RandomState, configure, generator_of, threads_of
 from dalex_cli.domains.regression.programs import Programs
 from dalex_cli.domains.regression.samples import Samples, feature_type
 from dalex_cli.domains.regression.settings import MAX_LENGTH
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
     """gplearn's `SymbolicRegressor`, compiled, with parents chosen by any selector.
 
-    gplearn's parameters keep their meaning, but `max_samples` and `n_jobs` must stay at 1, and
-    ancestors are dropped whatever `low_memory` says.
+    gplearn's parameters keep their meaning, but `max_samples` must stay at 1, and ancestors are
+    dropped whatever `low_memory` says. `n_jobs` counts threads, and changes no result.
 
     Parameters
     ----------
@@ -134,7 +134,7 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
             raise ValueError("sample_weight must not be zero for every row")
         samples = Samples(_numbers(features), _numbers(target), weights)
         rng = self._rng if resuming else generator_of(self.random_state)
-        evolution = configure(self, samples, rng)
+        threads, evolution = threads_of(self.n_jobs), configure(self, samples, rng)
         done = len(self._programs) if resuming else 0
         if self.generations < done:
             raise ValueError(
@@ -150,7 +150,8 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
         else:
             population = evolution.language.grow(self.population_size, evolution.rng)
         details = {name: list(each) for name, each in self.run_details_.items()} if resuming else {}
-        last = self._evolve(evolution, population, done, details)
+        with threads:
+            last = self._evolve(evolution, population, done, details)
 
         self.run_details_ = details
         self._rng = evolution.rng

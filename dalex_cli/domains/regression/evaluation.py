@@ -4,6 +4,7 @@ Children are made of their parents' parts, so most of a population's nodes are r
 are merged into one graph, which becomes straight-line code for `machine.execute`.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,6 +16,7 @@ from dalex_cli.domains.regression.functions import built_in_name
 from dalex_cli.domains.regression.machine import CONSTANT, FEATURE, OUTPUT
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.threads import share, slices, thread_count
 
 BLOCK_ROWS = 256
 MAX_REGISTER_VALUES = 2**23
@@ -41,10 +43,7 @@ def predict(
     """What each program gives, as (programs, rows), for `columns` of shape (features, rows)."""
     outputs = np.empty((len(population), columns.shape[1]))
     if all_built_in(language.functions) and len(population):
-        code, register_count = translate(population, language)
-        block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // register_count // 8 * 8))
-        registers = np.empty((register_count, block))
-        machine.execute(code, np.ascontiguousarray(columns, np.float64), registers, outputs)
+        _execute(*translate(population, language), np.ascontiguousarray(columns, float), outputs)
     else:
         _interpret(population, language, columns, outputs)
     return outputs
@@ -66,6 +65,17 @@ def translate(population: Programs, language: Language) -> tuple[NDArray[np.int6
     )
     code = code[:lines]
     return code, _assign_registers(code, np.full(lines, _NOTHING), np.empty(lines, np.intp))
+
+
+def _execute(code: NDArray[np.int64], registers: int, columns: NDArray, outputs: NDArray) -> None:
+    block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // registers // 8 * 8))
+
+    def fill(blocks: slice) -> None:
+        space = np.empty((registers, block))
+        machine.execute(code, columns, space, outputs, (blocks.start, blocks.stop))
+
+    blocks = math.ceil(columns.shape[1] / block)
+    share(fill, slices(blocks, len(code) * block, most=thread_count()))
 
 
 def _interpret(

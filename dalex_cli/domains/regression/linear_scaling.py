@@ -8,6 +8,7 @@ import numpy as np
 from dalex_cli.domains.regression.cases import Cases, Floats
 from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.programs import Node
+from dalex_cli.selection.threads import share, slices
 
 SCALING_NODES = 4
 _MIN_RELATIVE_SPREAD = 1e-9
@@ -23,6 +24,12 @@ def scale(outputs: Floats, cases: Cases) -> Floats:
     shares = np.ones(len(cases)) if cases.weights is None else cases.weights
     shares = shares / shares.sum()
     level = shares @ cases.target
+    parts = [outputs[programs] for programs in slices(*outputs.shape)] or [outputs]
+    return np.concatenate(share(lambda part: _scale(part, cases, shares, level), parts))
+
+
+@np.errstate(all="ignore")
+def _scale(outputs: Floats, cases: Cases, shares: Floats, level: float) -> Floats:
     # einsum, unlike BLAS, gives clones the same bits wherever they stand in the matrix.
     means = np.einsum("pr,r->p", cases.own_rows(outputs), shares)
     outputs -= means[:, None]

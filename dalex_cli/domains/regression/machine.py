@@ -170,14 +170,15 @@ def execute(
     columns: NDArray[np.float64],
     registers: NDArray[np.float64],
     outputs: NDArray[np.float64],
+    blocks: tuple[int, int],
 ) -> None:
-    """Fill `outputs` (programs, rows) from `columns` (features, rows), a block of rows at a time.
+    """Fill `outputs` (programs, rows) from `columns` (features, rows), for some blocks of rows.
 
     A line of `code` is: operation, target register, two argument registers, and a literal, which
     is a feature's index, a constant's bits or a program's index.
     """
     block = registers.shape[1]
-    for first in range(0, columns.shape[1], block):
+    for first in range(blocks[0] * block, blocks[1] * block, block):
         rows = min(block, columns.shape[1] - first)
         for line in range(len(code)):
             operation, literal = code[line, 0], code[line, 4]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from gplearn.fitness import _Fitness, _fitness_map
 from gplearn.functions import _Function
 from gplearn.genetic import SymbolicRegressor
+from joblib import effective_n_jobs
 
 from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.cases import CASE_LOSSES
@@ -22,6 +24,7 @@ from dalex_cli.domains.search import Search
 from dalex_cli.errors import suggestion
 from dalex_cli.selection import Selector, Tournament
 from dalex_cli.selection.contract import check_selector
+from dalex_cli.selection.threads import using_threads
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
 
@@ -85,6 +88,13 @@ def generator_of(random_state: RandomState) -> np.random.Generator:
         ) from None
 
 
+def threads_of(n_jobs: int | None) -> AbstractContextManager[None]:
+    """The threads of one fit. As in scikit-learn, -1 is one for each core."""
+    is_whole = isinstance(n_jobs, Integral) and n_jobs != 0
+    _require(is_whole or n_jobs is None, "n_jobs", "None, or a whole number other than 0", n_jobs)
+    return using_threads(int(effective_n_jobs(n_jobs)))
+
+
 def _require(holds: bool, name: str, expected: str, value: object) -> None:
     if not holds:
         raise ValueError(f"{name} must be {expected}, got {value!r}")
@@ -118,11 +128,6 @@ def _check_unsupported(estimator: SymbolicRegressor) -> None:
         raise ValueError(
             "max_samples is not supported: it gives each program its own rows, where a selector "
             "compares programs on the same ones. Use downsample."
-        )
-    if estimator.n_jobs not in (1, None):
-        raise ValueError(
-            "n_jobs is not supported: one compiled call evaluates the whole population. "
-            "Run several fits at once instead, as GridSearchCV's n_jobs does."
         )
 
 

@@ -19,6 +19,7 @@ from dalex_cli.domains.regression.evaluation import operations_of
 from dalex_cli.domains.regression.machine import CONSTANT
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.threads import share, slices
 
 MAX_CONSTANTS = 64
 """Only a program's first so many are tuned, since a step costs their number squared."""
@@ -46,21 +47,28 @@ def tune(
     """
     constants = programs.constants.copy()
     space = (int(programs.lengths.max(initial=0)) + RESIDUAL + 1, _BLOCK_ROWS)
-    passes = _tune_each(
-        operations_of(language)[programs.symbols],
-        language.arities[programs.symbols],
-        programs.symbols,
-        programs.offsets,
-        constants,
-        np.empty((0, 2)) if scalings is None else np.ascontiguousarray(scalings),
-        np.ascontiguousarray(cases.own_rows(cases.columns)),
-        np.ascontiguousarray(cases.target[None] if targets is None else targets),
-        np.ones(len(cases)) if cases.weights is None else np.sqrt(cases.weights),
-        np.empty(space),
-        np.empty(space),
-        steps,
-        tolerance,
-    )
+    operations, arities = operations_of(language), language.arities
+    nodes = operations[programs.symbols], arities[programs.symbols], programs.symbols
+    scalings = np.empty((0, 2)) if scalings is None else np.ascontiguousarray(scalings)
+    columns = np.ascontiguousarray(cases.own_rows(cases.columns))
+    root_weights = np.ones(len(cases)) if cases.weights is None else np.sqrt(cases.weights)
+
+    def tune_some(part: slice) -> int:
+        return _tune_each(
+            *nodes,
+            programs.offsets[part.start : part.stop + 1],
+            constants,
+            scalings[part],
+            columns,
+            np.ascontiguousarray(cases.target[None] if targets is None else targets[part]),
+            root_weights,
+            np.empty(space),
+            np.empty(space),
+            steps,
+            tolerance,
+        )
+
+    passes = sum(share(tune_some, slices(len(programs), len(cases) * space[0])))
     return replace(programs, constants=constants), passes * len(cases)
 
 

@@ -5,10 +5,12 @@ as integers. Terms of equal x are merged. By the Lindemann-Weierstrass theorem t
 only if every c is, so raising the precision until its sign shows always ends.
 """
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Context, Decimal, localcontext
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +40,12 @@ class ExactComparison:
         self.relaxed = relaxed
         self._events = events
         self._moments: dict[int, tuple[int, int]] = {}
+
+    def for_block(self, block: Events) -> Self:
+        """The same comparison, whose ties are broken by `block`'s generator."""
+        other = copy.copy(self)
+        other._events = block
+        return other
 
     def decide(self, contenders: Indices, scores: NDArray) -> int:
         """The winner of one event with these (cases,) scores."""

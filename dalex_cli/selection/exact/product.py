@@ -12,7 +12,7 @@ from dalex_cli.selection.exact.sums import ANCHOR_ROOT, UNDERFLOW, Sums, term
 from dalex_cli.selection.kernels.intrinsics import add_in_any_order
 from dalex_cli.selection.kernels.lanes import greater, lesser
 from dalex_cli.selection.kernels.rows import Floats, Indices, extremes_by_case
-from dalex_cli.selection.scores import blocks
+from dalex_cli.selection.threads import share, slices, thread_count
 
 Singles = NDArray[np.float32]
 
@@ -27,7 +27,11 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     groups, cases = len(sums.rows), len(sums.best)
     unit = max(sums.means.min(), 1e-250)
     excesses = np.empty((groups, cases), dtype=np.float32)
-    _fill_factors(tuple(sums), unit, excesses)
+
+    def fill(part: slice) -> None:
+        _fill_factors(tuple(sums._replace(rows=sums.rows[part])), unit, excesses[part])
+
+    share(fill, slices(groups, cases, most=thread_count()))
 
     # Raising small factors adds at most the slack to a total. Lowering large ones leaves a total
     # that is no upper bound at all.
@@ -38,16 +42,18 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     # Two totals, each with a rounding for every case and about 130 more from its exponents.
     margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
 
-    winners = np.empty(events.count, dtype=np.intp)
-    for block in blocks(events.count, max(groups, cases)):
-        scores = events.scores(block, cases, np.float32)
-        totals = weights_of(scores, events.pressure) @ excesses.T
-        close = _close_calls(totals, slack, ceiling, margin, winners[block])
-        for event in np.flatnonzero(winners[block] < 0):
+    def decide(block: Events) -> Indices:
+        scores = block.scores(slice(0, block.count), cases, np.float32)
+        totals = weights_of(scores, block.pressure) @ excesses.T
+        winners, ties = np.empty(block.count, dtype=np.intp), exact.for_block(block)
+        close = _close_calls(totals, slack, ceiling, margin, winners)
+        for event in np.flatnonzero(winners < 0):
             own = scores[event].astype(np.float64)
-            left = _refine(sums, np.flatnonzero(close[event]), own, events.pressure)
-            winners[block][event] = exact.decide(left, own) if len(left) > 1 else left[0]
-    return winners
+            left = _refine(sums, np.flatnonzero(close[event]), own, block.pressure)
+            winners[event] = ties.decide(left, own) if len(left) > 1 else left[0]
+        return winners
+
+    return np.concatenate(share(decide, events.split(max(groups, cases))))
 
 
 def lowest_means(sums: Sums) -> Indices:

@@ -271,7 +271,8 @@ def test_verbose_prints_gplearns_table(capsys):
     ("name", "value"),
     [
         ("max_samples", 0.9),
-        ("n_jobs", 2),
+        ("n_jobs", 0),
+        ("n_jobs", 1.5),
         ("metric", "rmse"),
         ("metric", "mae"),
         ("selector", "dalex"),

@@ -14,7 +14,7 @@ from dalex_cli.domains.limits import check_error_matrix
 from dalex_cli.domains.regression.cases import Cases, Floats
 from dalex_cli.domains.regression.functions import FUNCTIONS
 from dalex_cli.domains.regression.linear_scaling import SCALING_NODES, scaled
-from dalex_cli.domains.regression.options import RandomState, generator_of
+from dalex_cli.domains.regression.options import RandomState, generator_of, threads_of
 from dalex_cli.domains.regression.pareto.front import EXACT, Front, judge
 from dalex_cli.domains.regression.pareto.lines import NODES_PER_TERM, luck_of_lines, stepwise_lines
 from dalex_cli.domains.regression.pareto.model import Inputs, Model
@@ -69,6 +69,8 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         The share of the squared error that each node must remove. Few rows raise it.
     bounded : bool
         Whether to hold a formula that could blow up near the range of the training target.
+    n_jobs : int, optional
+        The threads that share a fit, which change no result. -1 is one for each core.
     random_state : int, Generator or RandomState, optional
 
     Attributes
@@ -92,6 +94,7 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         max_length: int = 100,
         parsimony: float = 0.03,
         bounded: bool = True,
+        n_jobs: int | None = None,
         random_state: RandomState = None,
     ):
         self.selector = selector
@@ -102,6 +105,7 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         self.max_length = max_length
         self.parsimony = parsimony
         self.bounded = bounded
+        self.n_jobs = n_jobs
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -116,7 +120,8 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         search = Search(selector, options, steps=steps, seed=int(rng.integers(2**63)))
 
         rows = np.sort(rng.permutation(len(target))[:MAX_ROWS])
-        self._models, chosen = _find_models(table[rows], target[rows], options, search, rng)
+        with threads_of(self.n_jobs):
+            self._models, chosen = _find_models(table[rows], target[rows], options, search, rng)
         if options.bounded and self._models[chosen].loss > EXACT:
             self._models[chosen] = self._models[chosen].bounded(table[rows], target, rng)
         self._model = self._models[chosen]

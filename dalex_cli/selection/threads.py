@@ -1,6 +1,7 @@
 """Sharing the work of one fit among threads. Kernels and NumPy's loops release the GIL."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -45,8 +46,19 @@ def share(call: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Resu
     """`call` on each piece. The calls must not depend on each other, nor on `np.errstate`."""
     if len(pieces) < 2 or (team := _TEAM.get()) is None:
         return list(map(call, pieces))
+    results: dict[int, Result] = {}
+    waiting = enumerate(pieces)
+
+    def work(_: int) -> None:
+        for index, piece in waiting:  # a task for each piece would cost as much as a small piece
+            results[index] = call(piece)
+
     with team.libraries.limit(limits=1, user_api="blas"):  # its threads would fight with ours
-        return list(team.threads.map(call, pieces))
+        try:
+            list(team.threads.map(work, range(min(team.size, len(pieces)))))
+        finally:
+            deque(waiting, maxlen=0)  # after an error or Ctrl-C, start no more
+    return [results[index] for index in range(len(pieces))]
 
 
 def slices(items: int, values_each: int, *, most: int | None = None) -> list[slice]:

@@ -19,7 +19,7 @@ from dalex_cli.domains.regression.evaluation import operations_of
 from dalex_cli.domains.regression.machine import CONSTANT
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.threads import share, slices
+from dalex_cli.selection.threads import share, slices, thread_count
 
 MAX_CONSTANTS = 64
 """Only a program's first so many are tuned, since a step costs their number squared."""
@@ -68,7 +68,9 @@ def tune(
             tolerance,
         )
 
-    passes = sum(share(tune_some, slices(len(programs), len(cases) * space[0])))
+    # Programs differ in cost, so a thread that is done early should find another part.
+    parts = slices(len(programs), len(cases) * space[0], most=4 * thread_count())
+    passes = sum(share(tune_some, parts))
     return replace(programs, constants=constants), passes * len(cases)
 
 

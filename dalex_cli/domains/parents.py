@@ -27,9 +27,9 @@ def choose_parents(
         raise ValueError(
             f"{method} must return {n} integers, got {parents.dtype} of shape {parents.shape}"
         )
-    if n and not 0 <= parents.min() <= parents.max() < len(errors):
+    rows = parents.tolist()  # for a steady-state run's two parents, far quicker than NumPy
+    if n and not 0 <= min(rows) <= max(rows) < len(errors):
         raise ValueError(
-            f"{method} must return rows from 0 to {len(errors) - 1}, "
-            f"got {parents.min()} to {parents.max()}"
+            f"{method} must return rows from 0 to {len(errors) - 1}, got {min(rows)} to {max(rows)}"
         )
     return parents.astype(np.intp, copy=False)

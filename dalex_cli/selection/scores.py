@@ -13,7 +13,7 @@ HALF_WIDTH = math.sqrt(3)
 """Of the uniform distribution whose deviation is 1."""
 
 MAX_BLOCK = 2**22
-"""The most scores or totals held at once, which bounds the memory of any call."""
+"""The most scores or totals held at once for a small matrix, however many events there are."""
 
 
 def draw_scores(
@@ -42,7 +42,13 @@ def _single_normal(shape: tuple[int, int], rng: np.random.Generator) -> NDArray[
     return scores[:count].reshape(shape)
 
 
-def blocks(events: int, width: int) -> list[slice]:
-    """Slices of the events, of about equal length, such that length x `width` fits a block."""
-    length = math.ceil(events / math.ceil(events / max(1, MAX_BLOCK // width)))
+def blocks(events: int, groups: int, cases: int, *, arrays: int = 1) -> list[slice]:
+    """Slices of the events, short enough to hold so many `arrays` of their scores or totals.
+
+    Each block's product reads the whole matrix, so a block may be as large as that. Several blocks
+    are of about equal length and even in number, to suit two threads.
+    """
+    longest = max(1, max(MAX_BLOCK, groups * cases) // arrays // max(groups, cases))
+    count = 1 if events <= longest else 2 * math.ceil(events / longest / 2)
+    length = math.ceil(events / count)
     return [slice(start, min(start + length, events)) for start in range(0, events, length)]

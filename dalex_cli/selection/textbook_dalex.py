@@ -37,7 +37,7 @@ class TextbookDALex(DALexOptions):
             rows = (rows - errors.mean(axis=0)) / np.where(deviations > 0, deviations, 1)
 
         winners = np.empty(n, dtype=np.intp)
-        for block in blocks(n, max(rows.shape)):
+        for block in blocks(n, *rows.shape):
             weights = draw_scores(self.distribution, (len(winners[block]), population.cases), rng)
             weights -= weights.max(axis=1, keepdims=True)
             weights *= self.pressure

@@ -3,13 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.lcs.cases import Cases
+from dalex_cli.domains.lcs.cases import Cases, unpack
 from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.kernels.intrinsics import lowest_bit
 
 LOW, HIGH = 0, 1
 """A condition is attributes x 2: the ends of each open interval."""
 STRENGTH, COPIES, BIRTHS = 0, 1, 2
 """The sums by which classes are ranked, each breaking the ties of the one before."""
+_UNPACKED = unpack(np.arange(256, dtype=np.uint8), 8 * 256).view(np.uint64)
+"""For each byte, its eight bits as bools."""
 
 
 @compiled()
@@ -61,10 +64,29 @@ def add_votes(
         rule = rules[index]
         match(conditions[index], cases, bits)
         for byte in range(len(bits)):
-            row, remaining = 8 * byte, int(bits[byte])
+            remaining = np.int64(bits[byte])
             while remaining:
-                if remaining & 1:
-                    votes[STRENGTH, rule["label"], row] += rule["fitness"] * rule["numerosity"]
-                    votes[COPIES, rule["label"], row] += rule["numerosity"]
-                    votes[BIRTHS, rule["label"], row] += rule["birth"]
-                row, remaining = row + 1, remaining >> 1
+                row = 8 * byte + lowest_bit(remaining)
+                votes[STRENGTH, rule["label"], row] += rule["fitness"] * rule["numerosity"]
+                votes[COPIES, rule["label"], row] += rule["numerosity"]
+                votes[BIRTHS, rule["label"], row] += rule["birth"]
+                remaining &= remaining - 1
+
+
+@compiled()
+def fill_errors(
+    matches: NDArray[np.uint8],
+    slots: NDArray[np.int64],
+    if_matched: NDArray,
+    errors: NDArray,
+    matched: NDArray[np.bool_],
+) -> None:
+    """Fill `errors` and `matched` (slots x rows) from bit sets. An unmatched row has error 0."""
+    words = np.empty(matches.shape[1], np.uint64)
+    flags = words.view(np.uint8)
+    for index, slot in enumerate(slots):
+        for byte in range(len(words)):
+            words[byte] = _UNPACKED[matches[slot, byte]]
+        for row in range(errors.shape[1]):
+            matched[index, row] = flags[row] != 0
+            errors[index, row] = if_matched[row] * flags[row]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.lcs.cases import unpack
 from dalex_cli.domains.lcs.settings import LearningSettings
 from dalex_cli.domains.search import Search
 from dalex_cli.errors import InputError
@@ -71,6 +70,9 @@ class ParentChooser:
         settings: LearningSettings,
         rng: np.random.Generator,
     ):
+        from dalex_cli.domains.lcs.matching import fill_errors
+
+        self._fill_errors = fill_errors
         self._search, selector = search, search.selector
         self._labels = labels
         self._rng = rng
@@ -93,8 +95,9 @@ class ParentChooser:
             rows = len(self._labels)
             if self._seen_rows_only:
                 rows = min(max(iteration, 1), rows)
-            matched = unpack(population.matches.take(correct_set, axis=0), rows)
-            errors = matched.view(np.int8) * self._errors_if_matched(iteration)[:rows]
+            shape, if_matched = (len(correct_set), rows), self._errors_if_matched(iteration)
+            errors, matched = np.empty(shape, if_matched.dtype), np.empty(shape, bool)
+            self._fill_errors(population.matches, correct_set, if_matched, errors, matched)
             support = matched if self._gives_support else None
             self._search.spend(errors.size)
 

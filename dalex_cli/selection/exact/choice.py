@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dalex_cli.selection.exact import early_stopping, product, quotients, screening
+from dalex_cli.selection.exact import early_stopping, near_zero, product, quotients, screening
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
 from dalex_cli.selection.exact.sums import Sums
@@ -70,8 +70,10 @@ def _lowest_sums(everyone: Groups, events: Events, exact: ExactComparison) -> In
     sums = Sums.of(errors, rows, standardise_over=everyone if exact.relaxed else None)
     if sums is None:
         return exact.decide_all()
+    if not exact.relaxed and near_zero.suits(sums, events):
+        return near_zero.find_winners(sums, events, exact)
     if events.pressure == 0:
-        return exact.decide_unweighted(product.lowest_means(sums))
+        return exact.decide_unweighted(sums.lowest_means())
     method = early_stopping if _stopping_is_faster(events, len(rows), len(sums.best)) else product
     return method.find_winners(sums, events, exact)
 
@@ -85,4 +87,4 @@ def _stopping_is_faster(events: Events, groups: int, cases: int) -> bool:
         share = NormalDist().cdf(descent - top)
     else:
         share = min(1, descent / (2 * HALF_WIDTH))
-    return (1 + share * cases) * (60 + 1.5 * groups) < 200 + cases * (10 + groups / 40)
+    return (1 + share * cases) * (20 + groups / 4) < 100 + cases * (3 + groups / 50)

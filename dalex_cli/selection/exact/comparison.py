@@ -7,9 +7,10 @@ only if every c is, so raising the precision until its sign shows always ends.
 
 import copy
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from decimal import Context, Decimal, localcontext
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
@@ -53,8 +54,11 @@ class ExactComparison:
 
     def decide_unweighted(self, contenders: Indices) -> Indices:
         """The winners at pressure 0, where all events are alike."""
-        if len(contenders) > 1:
+        if len(contenders) > 1 and self.relaxed:
             contenders = self._tied_best(contenders, np.zeros(self.population.cases))
+        elif len(contenders) > 1:
+            means = np.array([self._mean(row) for row in self.groups.representatives[contenders]])
+            contenders = contenders[means == means.min()]
         return self.draw(contenders, self._events.count)
 
     def decide_all(self) -> Indices:
@@ -105,6 +109,12 @@ class ExactComparison:
                 for y, b in right.items()
             )
         return {x: c for x, c in gaps.items() if not self.relaxed or abs(c) > _ROOT_NOISE}
+
+    def _mean(self, row: int) -> Fraction:
+        """Over the support. Rows that tie tend to have few distinct errors."""
+        errors, support = self.population.errors[row], self.population.support
+        counts = Counter((errors if support is None else errors[support[row]]).tolist())
+        return Fraction(sum(_fixed(error) * n for error, n in counts.items()), counts.total())
 
     def _errors(self, index: tuple[int | slice, ...]) -> NDArray:
         errors, support = self.population.errors, self.population.support

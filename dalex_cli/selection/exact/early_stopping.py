@@ -69,18 +69,19 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
     sums = sums._replace(means=sums.means.take(alive, mode="clip"))
     call = tuple(sums), events.pressure, excesses, opening_totals, bands
     survivors = bands.copy(), alive, np.empty(width), np.empty((width, LANES))
-    ranking = Ranking.blank(events.distribution, len(excesses))
+    cases = np.arange(len(excesses))
+    ranking = Ranking.blank(events.distribution, cases)
     winners = np.empty(events.count, dtype=np.intp)
     done = 0
     while done < events.count:
         pending = winners[done:]
         if events.given is not None:
-            ranking, pending = Ranking.of(events.given[done]), pending[:1]
+            ranking, pending = Ranking.of(events.given[done], cases), pending[:1]
         state = seed_from(events.rng)
         decided, contenders = _decide(call, survivors, tuple(ranking), state, pending)
         done += decided
         if contenders:
-            winners[done] = exact.decide(alive[:contenders], ranking.scores_by_case())
+            winners[done] = exact.decide(alive[:contenders], ranking.scores_by_case(len(cases)))
             done += 1
     return winners
 

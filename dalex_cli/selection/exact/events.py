@@ -1,12 +1,11 @@
 """The selection events of one call."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.selection.scores import MAX_BLOCK, Distribution, draw_scores
+from dalex_cli.selection.scores import Distribution, blocks, draw_scores
 
 
 @dataclass(frozen=True)
@@ -28,21 +27,17 @@ class Events:
             return self.given[block]
         return draw_scores(self.distribution, (block.stop - block.start, cases), self.rng, dtype)
 
-    def split(self, width: int) -> list["Events"]:
-        """Blocks whose events x `width` fit in memory, and which can be decided in any order.
-
-        So each has a generator of its own. Their number is even, to suit two threads.
-        """
-        length = max(1, MAX_BLOCK // width)
-        if self.count <= length:
+    def split(self, groups: int, cases: int) -> list["Events"]:
+        """Blocks that can be decided in any order, since each has a generator of its own."""
+        parts = blocks(self.count, groups, cases)
+        if len(parts) == 1:
             return [self]
-        length = math.ceil(self.count / (2 * math.ceil(self.count / length / 2)))
         return [
             replace(
                 self,
-                count=min(length, self.count - start),
-                given=None if self.given is None else self.given[start : start + length],
+                count=part.stop - part.start,
+                given=None if self.given is None else self.given[part],
                 rng=np.random.default_rng(self.rng.integers(2**63, size=2)),
             )
-            for start in range(0, self.count, length)
+            for part in parts
         ]

@@ -6,49 +6,24 @@ bound, which measures weights against its own first term, so it never underflows
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_until
-from dalex_cli.selection.exact.sums import UNDERFLOW, rounding_bound
-from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.exact.sums import UNDERFLOW
+from dalex_cli.selection.exact.supported import Quotients, standardise
+from dalex_cli.selection.kernels.lanes import LANES, store
 from dalex_cli.selection.kernels.rows import Floats, Indices, rows_equal
-from dalex_cli.selection.population import Population
 
 _UNSURE = 2
 """Beside the signs -1, 0 and 1."""
 _MIN_DEPTH = 16
 _ANCHOR_ROOT = 2.0**-20
 _MIN_ROOT = 1e-305
-_SCORE, _DECAY, _LOWEST, _SCALE, _OFFSET = range(5)
-"""Columns of an event's table of ranks. The last three are those of `standardise`."""
-
-
-class Quotients(NamedTuple):
-    """Groups whose weighted errors are divided by their weighted supports."""
-
-    errors: NDArray
-    support: NDArray[np.bool_]
-    rows: Indices
-    sizes: Indices
-    pressure: float
-    relaxed: bool
-    largest: float
-    """No error, standardised if relaxed, is larger in size."""
-    tolerance: float
-
-    @classmethod
-    def of(cls, population: Population, groups: Groups, pressure: float, relaxed: bool) -> Self:
-        errors, support, rows = population.errors, population.support, groups.representatives
-        assert support is not None
-        largest = math.sqrt(len(errors))
-        if not relaxed:
-            largest = max(float(errors.max()), -float(errors.min()))
-        tolerance = rounding_bound(*errors.shape)
-        return cls(errors, support, rows, groups.sizes, pressure, relaxed, largest, tolerance)
+_LOWEST, _SCALE, _OFFSET, _DECAY = range(4)
+"""Rows of an event's table of ranks. The first three are those of `standardise`."""
 
 
 class _RunningSum(NamedTuple):
@@ -74,27 +49,27 @@ def find_unbeaten(
     quotients: Quotients, ranking: Ranking, contenders: Indices, draws: Draws
 ) -> tuple[Draws, Indices, bool]:
     """The contenders that may be lowest, and whether they are known to tie exactly."""
-    errors, support, rows, _, pressure, relaxed, _, _ = quotients
+    errors, support, rows, _, pressure, relaxed, _, _, constants = quotients
     cases, known = ranking.cases, 0
-    table, unbeaten, count, tied = np.empty((cases, 5)), contenders.copy(), 1, True
+    table, unbeaten, count, tied = np.empty((4, len(ranking.order))), contenders.copy(), 1, True
     best = contenders[0]
     for group in contenders[1:]:
         row, other = rows[group], rows[best]
-        sign, depth = _UNSURE, 0
+        sign, depth = 0 if not relaxed and constants[group] == constants[best] else _UNSURE, 0
         while sign == _UNSURE and depth < cases:
             # Draw: twice as many ranks as last time.
             depth = min(max(2 * depth, _MIN_DEPTH), cases)
             draws = draw_until(ranking, depth, draws)
+            for start in range(known, depth, LANES):
+                for row_of_table, values in enumerate(standardise(quotients, ranking, start)):
+                    store(table[row_of_table], start, values)
             for rank in range(known, depth):
-                case, table[rank, _SCORE] = ranking.order[rank], ranking.scores[rank]
-                fall = table[rank - 1, _SCORE] - table[rank, _SCORE] if rank else 0.0
-                table[rank, _DECAY] = math.exp(-pressure * fall / 2) if fall > 0 else 1.0
-                scaling = standardise(errors, support, case) if relaxed else (0.0, 1.0, 0.0)
-                table[rank, _LOWEST], table[rank, _SCALE], table[rank, _OFFSET] = scaling
+                fall = ranking.scores[rank - 1] - ranking.scores[rank] if rank else 0.0
+                table[_DECAY, rank] = math.exp(-pressure * fall / 2) if fall > 0 else 1.0
             known = max(known, depth)
 
             # Compare: clones tie, however many ranks are left.
-            sign = _compare(quotients, row, other, ranking.order, table, depth)
+            sign = _compare(quotients, row, other, ranking, table, depth)
             if sign == _UNSURE and rows_equal(support, row, other):
                 sign = 0 if rows_equal(errors, row, other) else _UNSURE
 
@@ -107,31 +82,13 @@ def find_unbeaten(
     return draws, unbeaten[:count], tied
 
 
-@compiled(inline="always")
-def standardise(errors: NDArray, support: NDArray, case: int) -> tuple[float, float, float]:
-    """Lowest, scale and offset: an error of `case` counts (error - lowest) x scale - offset."""
-    lowest, highest, size = np.inf, -np.inf, len(errors)
-    for row in range(size):
-        error = float(errors[row, case] * support[row, case])
-        lowest, highest = min(lowest, error), max(highest, error)
-    if highest == lowest:
-        return lowest, 1.0, 0.0
-    per_span, mean, variance = 1 / (highest - lowest), 0.0, 0.0
-    for row in range(size):
-        mean += (errors[row, case] * support[row, case] - lowest) * per_span
-    mean /= size
-    for row in range(size):
-        variance += ((errors[row, case] * support[row, case] - lowest) * per_span - mean) ** 2
-    per_deviation = math.sqrt(size / variance)
-    return lowest, per_span * per_deviation, mean * per_deviation
-
-
 @compiled(_nrt=False)  # nothing is allocated, so no references need counting
 def _compare(
-    quotients: Quotients, row: int, other: int, order: Indices, table: Floats, depth: int
+    quotients: Quotients, row: int, other: int, ranking: Ranking, table: Floats, depth: int
 ) -> int:
     """The sign of `row`'s quotient minus `other`'s, or _UNSURE, from the first `depth` ranks."""
-    errors, support, _, _, pressure, relaxed, largest, tolerance = quotients
+    errors, support, _, _, pressure, relaxed, largest, tolerance, _ = quotients
+    _, cases, order, scores = ranking
     # Orient: neither choice changes the sign, but each keeps large terms from cancelling. `other`
     # is the one whose support starts later, and its first error is taken from both quotients.
     flip, shift, earlier = 1, 0.0, False
@@ -140,21 +97,21 @@ def _compare(
         if not earlier and support[other, case] and not support[row, case]:
             row, other, flip = other, row, -1
         if support[other, case]:
-            excess = errors[other, case] - table[rank, _LOWEST]
-            shift = excess * table[rank, _SCALE] - table[rank, _OFFSET]
+            excess = errors[other, case] - table[_LOWEST, rank]
+            shift = excess * table[_SCALE, rank] - table[_OFFSET, rank]
             break
         earlier |= support[row, case]
 
     # Add: N - N', D', N' and D - D'.
     error_gap = divisor = dividend = support_gap = _RunningSum(math.nan, 0.0, 0.0, 0.0)
     for rank in range(depth):
-        case, score, decay = order[rank], table[rank, _SCORE], table[rank, _DECAY]
-        scale, offset = table[rank, _SCALE], table[rank, _OFFSET]
+        case, score, decay = order[rank], scores[rank], table[_DECAY, rank]
+        scale, offset = table[_SCALE, rank], table[_OFFSET, rank]
         defined = 1.0 * support[other, case]
         surplus = support[row, case] - defined
         error = errors[other, case] * defined
         raw_gap = errors[row, case] * support[row, case] - error
-        gap, excess = raw_gap * scale, (error - table[rank, _LOWEST]) * scale
+        gap, excess = raw_gap * scale, (error - table[_LOWEST, rank]) * scale
         gap_term, own_term = gap - shift * surplus, excess - offset - shift * defined
         gap_size, own_size = abs(gap_term), abs(own_term)
         if relaxed:  # standardised errors come already rounded, and a gap may have underflowed
@@ -166,7 +123,7 @@ def _compare(
         support_gap = _add(support_gap, score, decay, surplus, abs(surplus))
 
     # Bound: allow for rounding and for the ranks not added.
-    cases, last = len(table), table[depth - 1, _SCORE]
+    last = scores[depth - 1]
     sign = _compare_products(
         _bound(error_gap, last, largest, cases - depth, cases, tolerance),
         _bound(divisor, last, 1.0, cases - depth, cases, tolerance),

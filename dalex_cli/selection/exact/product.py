@@ -53,12 +53,7 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
             winners[event] = ties.decide(left, own) if len(left) > 1 else left[0]
         return winners
 
-    return np.concatenate(share(decide, events.split(max(groups, cases))))
-
-
-def lowest_means(sums: Sums) -> Indices:
-    """The groups that may have the lowest unweighted sum."""
-    return _refine(sums, np.arange(len(sums.rows)), np.zeros(len(sums.best)), 0.0)
+    return np.concatenate(share(decide, events.split(groups, cases)))
 
 
 def weights_of(scores: NDArray, pressure: float) -> Singles:

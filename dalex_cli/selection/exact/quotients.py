@@ -14,12 +14,23 @@ from numpy.typing import NDArray
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
-from dalex_cli.selection.exact.pairwise import Quotients, find_unbeaten, standardise
+from dalex_cli.selection.exact.pairwise import find_unbeaten
 from dalex_cli.selection.exact.ranking import Draws, Ranking, draw_until
 from dalex_cli.selection.exact.sums import UNDERFLOW, rounding_bound
+from dalex_cli.selection.exact.supported import Quotients, standardise
 from dalex_cli.selection.grouping import FEW_EVENTS
+from dalex_cli.selection.kernels.lanes import (
+    LANES,
+    absolute,
+    gather,
+    lane,
+    load,
+    sum_of_lanes,
+    where,
+)
 from dalex_cli.selection.kernels.randomness import State, pick_by_size, seed_from
 from dalex_cli.selection.kernels.rows import Floats, Indices
+from dalex_cli.selection.kernels.series import exp
 from dalex_cli.selection.scores import blocks
 
 _MIN_EXPONENT = -600.0
@@ -30,73 +41,82 @@ _DIVIDEND, _SIZE, _DIVISOR, _LOWER_BOUND = range(4)
 def find_winners(events: Events, exact: ExactComparison) -> Indices:
     """(events,) groups."""
     groups, cases = len(exact.groups.sizes), exact.population.cases
+    quotients = Quotients.of(exact.population, exact.groups, events.pressure, exact.relaxed)
+    # A quotient is a weighted mean, so those with nothing but the lowest error beat all others.
+    if not exact.relaxed and (flawless := quotients.constants == quotients.errors.min()).any():
+        return exact.draw(np.flatnonzero(flawless), events.count)
     if events.pressure == 0:
         close, _ = _screen_by_products(exact, 0)(np.zeros((1, cases)))
         return exact.decide_unweighted(np.flatnonzero(close))
-    quotients = tuple(Quotients.of(exact.population, exact.groups, events.pressure, exact.relaxed))
-    if not exact.relaxed:
-        errors, support, rows = (
-            exact.population.errors,
-            exact.population.support,
-            exact.groups.representatives,
-        )
-        if len(flawless := _flawless(errors, support, rows, errors.min())):
-            return exact.draw(flawless, events.count)
-
-    def decide(contenders: Indices, ranking: Ranking, screen: bool) -> int:
-        state = seed_from(events.rng)
-        winner, unbeaten = _decide(quotients, tuple(ranking), contenders, screen, state)
-        if winner >= 0:
-            return winner
-        return exact.decide(unbeaten, ranking.scores_by_case())
-
-    if events.count <= FEW_EVENTS:
-        everyone, blank = np.arange(groups), Ranking.blank(events.distribution, cases)
-        rankings = [blank] * events.count if events.given is None else map(Ranking.of, events.given)
-        return np.array([decide(everyone, ranking, True) for ranking in rankings], dtype=np.intp)
-
-    close_calls = _screen_by_products(exact, events.pressure)
+    fields, covered = tuple(quotients), _covered_cases(quotients.support)
     winners = np.empty(events.count, dtype=np.intp)
-    for block in blocks(events.count, 4 * max(groups, cases)):
-        scores = events.scores(block, cases)
-        close, unscreened = close_calls(scores)
-        winners[block] = close.argmax(axis=1)
-        for event in np.flatnonzero(close.sum(axis=1) > 1):
-            contenders, ranking = np.flatnonzero(close[event]), Ranking.of(scores[event])
-            winners[block][event] = decide(contenders, ranking, bool(unscreened[event]))
+
+    def fill(pending: Indices, contenders: Indices, ranking: Ranking, *, screen: bool) -> None:
+        while len(pending):
+            state = seed_from(events.rng)
+            done, left = _decide(fields, tuple(ranking), contenders, screen, state, pending)
+            if done < len(pending):
+                pending[done] = exact.decide(left, ranking.scores_by_case(cases))
+            pending = pending[done + 1 :]
+
+    if events.count > FEW_EVENTS:
+        close_calls = _screen_by_products(exact, events.pressure)
+        for block in blocks(events.count, groups, cases, arrays=4):
+            scores = events.scores(block, cases)
+            close, unscreened = close_calls(scores)
+            winners[block] = close.argmax(axis=1)
+            for event in np.flatnonzero(close.sum(axis=1) > 1):
+                left, ranking = np.flatnonzero(close[event]), Ranking.of(scores[event], covered)
+                pending = winners[block][event : event + 1]
+                fill(pending, left, ranking, screen=bool(unscreened[event]))
+    elif events.given is None and events.distribution != "range":  # a range spans all the cases
+        fill(winners, np.arange(groups), Ranking.blank(events.distribution, covered), screen=True)
+    else:
+        all_scores = events.scores(slice(0, events.count), cases)
+        for scores, pending in zip(all_scores, winners[:, np.newaxis], strict=True):
+            ranking = Ranking.of(scores, covered)
+            fill(pending, np.arange(groups), ranking, screen=True)
     return winners
 
 
 @compiled()
-def _flawless(errors: NDArray, support: NDArray[np.bool_], rows: Indices, lowest: float) -> Indices:
-    """The groups that have the `lowest` of all errors wherever they are defined.
-
-    A quotient is a weighted mean, so these tie in every event and beat all others.
-    """
-    flawless = np.empty(len(rows), np.bool_)
-    for group, row in enumerate(rows):
-        flawed = False
-        for case in range(errors.shape[1]):
-            flawed |= support[row, case] & (errors[row, case] != lowest)
-        flawless[group] = not flawed
-    return np.flatnonzero(flawless)
+def _covered_cases(support: NDArray[np.bool_]) -> Indices:
+    """Those on which anybody is defined. The others add 0 to every sum, so need no rank."""
+    flags, marks = support.view(np.uint8), np.zeros(support.shape[1], np.uint8)
+    for row in range(len(flags)):
+        for case in range(len(marks)):
+            marks[case] |= flags[row, case]
+    covered, count = np.empty(len(marks), np.intp), 0
+    for case in range(len(marks)):
+        covered[np.uintp(count)] = case
+        count += marks[case] != 0
+    return covered[:count]
 
 
 @compiled()
 def _decide(
-    quotient_fields: tuple, ranking_fields: tuple, contenders: Indices, screen: bool, state: State
+    quotient_fields: tuple,
+    ranking_fields: tuple,
+    contenders: Indices,
+    screen: bool,
+    state: State,
+    winners: Indices,
 ) -> tuple[int, Indices]:
-    """One event's winner; or -1 and those that may be, in which case every rank has been drawn.
+    """Fill `winners` up to the first event that needs the exact comparison, which is drawn in full.
 
+    Returns how many are filled, and that event's contenders.
     The fields come as plain tuples, which numba takes from Python much faster than named ones.
     """
     quotients, ranking = Quotients(*quotient_fields), Ranking(*ranking_fields)
-    draws = Draws(state, 0, 0.0)
-    if screen:
-        draws, contenders = _screen_by_heaviest(quotients, ranking, contenders, draws)
-    draws, unbeaten, tied = find_unbeaten(quotients, ranking, contenders, draws)
-    _, winner = pick_by_size(draws.state, unbeaten, len(unbeaten), quotients.sizes)
-    return winner if tied else -1, unbeaten
+    for event in range(len(winners)):
+        draws, left = Draws(state, 0, 0.0), contenders
+        if screen:
+            draws, left = _screen_by_heaviest(quotients, ranking, left, draws)
+        draws, left, tied = find_unbeaten(quotients, ranking, left, draws)
+        if not tied:
+            return event, left
+        state, winners[event] = pick_by_size(draws.state, left, len(left), quotients.sizes)
+    return len(winners), contenders
 
 
 @np.errstate(all="ignore")
@@ -142,37 +162,31 @@ def _screen_by_heaviest(
     quotients: Quotients, ranking: Ranking, contenders: Indices, draws: Draws
 ) -> tuple[Draws, Indices]:
     """The contenders that may still win. The ranks not yet added weigh at most `tail` together."""
-    errors, support, rows, _, pressure, relaxed, largest, tolerance = quotients
-    cases, count = ranking.cases, len(contenders)
-    alive, sums = contenders.copy(), np.zeros((count, 4))
-    anchor, tail, rank = math.nan, math.inf, -1
-    # Below the tolerance it is rounding, not the tail, that keeps groups in.
-    while rank + 1 < cases and count > 1 and tail > tolerance:
-        # Draw: a case that nobody is defined on adds 0 to every sum.
-        rank += 1
-        draws = draw_until(ranking, rank + 1, draws)
-        case, anybody = ranking.order[rank], False
-        for row in range(len(support)):
-            anybody |= support[row, case]
-        if not anybody:
-            continue
+    errors, support, rows, _, pressure, _, largest, tolerance, _ = quotients
+    alive, sums, count = contenders.copy(), np.zeros((len(contenders), 4)), len(contenders)
+    for start in range(0, ranking.cases, LANES):
+        # Draw.
+        draws = draw_until(ranking, start + LANES, draws)
+        order, falls = load(ranking.order, start), load(ranking.scores, start) - ranking.scores[0]
+        weights = exp(where(falls < 0, pressure * falls, 0))
 
         # Add.
-        score = ranking.scores[rank]
-        anchor = score if math.isnan(anchor) else anchor
-        weight = math.exp(pressure * (score - anchor)) if score < anchor else 1.0
-        lowest, scale, offset = standardise(errors, support, case) if relaxed else (0.0, 1.0, 0.0)
+        lowest, scale, offset = standardise(quotients, ranking, start)
         for slot in range(count):
             row = rows[alive[slot]]
-            excess = (errors[row, case] * support[row, case] - lowest) * scale
-            sums[slot, _DIVIDEND] += weight * (excess - offset)
-            sums[slot, _SIZE] += weight * (abs(excess) + offset)
-            sums[slot, _DIVISOR] += weight * support[row, case]
+            defined = gather(support[row], order)
+            excess = (gather(errors[row], order) * defined - lowest) * scale
+            sums[slot, _DIVIDEND] += sum_of_lanes(weights * (excess - offset))
+            sums[slot, _SIZE] += sum_of_lanes(weights * (absolute(excess) + offset))
+            sums[slot, _DIVISOR] += sum_of_lanes(weights * defined)
 
-        # Drop.
-        tail = weight * (cases - rank - 1) * (1 + tolerance) + UNDERFLOW
+        # Drop. Below the tolerance it is rounding, not the tail, that keeps groups in.
+        undrawn = max(ranking.cases - start - LANES, 0)
+        tail = lane(weights, LANES - 1) * undrawn * (1 + tolerance) + UNDERFLOW
         if tail < 1:
             count = _drop_beaten(alive, sums, count, tail, largest, tolerance)
+        if count == 1 or tail <= tolerance:
+            break
     return draws, alive[:count]
 
 

@@ -54,22 +54,22 @@ class Ranking(NamedTuple):
     """Descending."""
 
     @classmethod
-    def blank(cls, distribution: Distribution, cases: int) -> Self:
-        order = np.arange(padded(cases))
-        order[cases:] = 0
-        return cls(DISTRIBUTIONS.index(distribution), cases, order, np.empty(len(order)))
+    def blank(cls, distribution: Distribution, cases: Indices) -> Self:
+        order = np.zeros(padded(len(cases)), np.intp)
+        order[: len(cases)] = cases
+        return cls(DISTRIBUTIONS.index(distribution), len(cases), order, np.empty(len(order)))
 
     @classmethod
-    def of(cls, scores: Floats) -> Self:
-        cases = len(scores)
-        order, ranked = np.zeros(padded(cases), np.intp), np.full(padded(cases), -np.inf)
-        order[:cases] = np.argsort(-scores)
-        ranked[:cases] = scores[order[:cases]]
-        return cls(GIVEN, cases, order, ranked)
+    def of(cls, scores: Floats, cases: Indices) -> Self:
+        """The order of `cases`, by `scores` for all cases."""
+        order, ranked = np.zeros(padded(len(cases)), np.intp), np.full(padded(len(cases)), -np.inf)
+        order[: len(cases)] = cases[np.argsort(-scores[cases])]
+        ranked[: len(cases)] = scores[order[: len(cases)]]
+        return cls(GIVEN, len(cases), order, ranked)
 
-    def scores_by_case(self) -> Floats:
-        """(cases,) once every rank is drawn."""
-        scores = np.empty(self.cases)
+    def scores_by_case(self, width: int) -> Floats:
+        """(width,) once every rank is drawn; 0 for a case that is not ranked."""
+        scores = np.zeros(width)
         scores[self.order[: self.cases]] = self.scores[: self.cases]
         return scores
 

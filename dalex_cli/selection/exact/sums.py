@@ -66,6 +66,11 @@ class Sums(NamedTuple):
             means = _mean_excesses(errors, rows, best, roots)
         return cls(errors, rows, best, roots, means, rounding_bound(*errors.shape))
 
+    def lowest_means(self, *, within: float = 1) -> Indices:
+        """The groups whose mean excess may be at most `within` times the lowest."""
+        limit = float(self.means.min()) * within * (1 + self.tolerance) + UNDERFLOW
+        return np.flatnonzero(self.means <= limit)
+
 
 @compiled(_nrt=False, forceinline=True)
 def root_weights(scores: Lanes, anchor: float, pressure: float) -> Lanes:

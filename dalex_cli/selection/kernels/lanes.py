@@ -138,17 +138,16 @@ def store(_context: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 @intrinsic
 def gather(_context: Any, array: Any, indices: Any) -> Any:
-    """`array[indices]`, as floats."""
+    """`array[indices]` as floats, from float64, signed integers or bools."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        lanes = context.get_constant_null(_FLOATS)
+        lanes = ir.VectorType(context.get_data_type(array.dtype), LANES)(None)
         for position in map(_Index, range(LANES)):
             index = builder.extract_element(values[1], position)
-            address = _address(context, builder, array, values[0], index)
-            item = context.unpack_value(builder, array.dtype, address)
-            item = context.cast(builder, item, array.dtype, types.double)
+            item = builder.load(_address(context, builder, array, values[0], index))
             lanes = builder.insert_element(lanes, item, position)
-        return lanes
+        floats = context.get_value_type(_FLOATS)
+        return lanes if lanes.type == floats else builder.sitofp(lanes, floats)
 
     return _FLOATS(array, indices), generate
 
@@ -201,12 +200,6 @@ def as_bits(_context: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def sqrt(_context: Any, lanes: Any) -> Any:
-    """Of each lane."""
-    return _FLOATS(_FLOATS), lambda _c, builder, _s, v: _call(builder, "sqrt", v[0].type, v, ())
-
-
-@intrinsic
 def running_sums(_context: Any, lanes: Any) -> Any:
     """Each lane plus all before it."""
 
@@ -220,9 +213,15 @@ def running_sums(_context: Any, lanes: Any) -> Any:
     return _FLOATS(_FLOATS), generate
 
 
-def _reduction(name: str, *first: Any) -> Callable[[Lanes], float]:
+def _function(name: str) -> Callable[[Lanes], Lanes]:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        flags = "nnan", "nsz", "reassoc"
+        return _call(builder, name, values[0].type, values, ())
+
+    return intrinsic(lambda _context, lanes: (_FLOATS(_FLOATS), generate))
+
+
+def _reduction(name: str, flags: tuple[str, ...], *first: Any) -> Callable[[Lanes], float]:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return _call(builder, f"vector.reduce.{name}", ir.DoubleType(), [*first, *values], flags)
 
     return intrinsic(lambda _context, lanes: (types.double(_FLOATS), generate))
@@ -238,9 +237,11 @@ def _comparison(name: str) -> Callable[[Any, Any], Any]:
     )
 
 
-# None of these may meet a NaN.
-lowest_lane = _reduction("fmin")
-sum_of_lanes = _reduction("fadd", ir.DoubleType()(0))
-# Also for two plain floats. Unlike min and max, they let a loop over a whole array vectorise.
+absolute = _function("fabs")
+sqrt = _function("sqrt")
+sum_of_lanes = _reduction("fadd", ("reassoc", "nsz"), ir.DoubleType()(0))
+# None of the rest may meet a NaN.
+lowest_lane = _reduction("fmin", ("nnan", "nsz"))
+# These also take two plain floats. Unlike min and max, they let a loop over an array vectorise.
 lesser = _comparison("minnum")
 greater = _comparison("maxnum")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dalex_cli.domains.regression import DALexRegressor, SymbolicRegressor, machine, tuning
-from dalex_cli.selection import DALex, threads
-from dalex_cli.selection.exact import events, product
+from dalex_cli.selection import DALex, scores, threads
+from dalex_cli.selection.exact import product
 
 X = np.random.default_rng(0).uniform(-1, 1, (1500, 3))
 Y = X[:, 0] ** 2 - np.sin(3 * X[:, 1]) + np.random.default_rng(1).normal(0, 0.1, len(X))
@@ -17,7 +17,7 @@ Y = X[:, 0] ** 2 - np.sin(3 * X[:, 1]) + np.random.default_rng(1).normal(0, 0.1,
 def shared(monkeypatch):
     """Cuts even a small fit into pieces, and notes what ran outside the main thread."""
     monkeypatch.setattr(threads, "_VALUES_A_PIECE", 5000)
-    monkeypatch.setattr(events, "MAX_BLOCK", 10_000)
+    monkeypatch.setattr(scores, "MAX_BLOCK", 10_000)
     names = set()
 
     def watch(module, name):

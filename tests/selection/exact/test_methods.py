@@ -8,7 +8,12 @@ from dalex_cli.selection import DALex, TextbookDALex
 from dalex_cli.selection.exact import choice, quotients
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.scores import DISTRIBUTIONS
-from tests.selection.reference import assert_same_distribution, dalex_winners, small_population
+from tests.selection.reference import (
+    assert_drawn_with,
+    assert_same_distribution,
+    dalex_winners,
+    small_population,
+)
 
 
 @pytest.fixture(params=["heaviest-first", "product"])
@@ -63,6 +68,28 @@ def test_so_they_are_among_many_rows_and_cases(pressure, cases, relaxed):
         scores = selector.draw_scores(20, cases, rng=rng)
         expected = dalex_winners(errors, scores, pressure, relaxed=relaxed, bits=4500)
         assert all(map(set.__contains__, expected, selector.decide(errors, scores, rng=0)))
+
+
+@pytest.mark.parametrize("pressure", [0, 5e-324, 1e-30, 1e-17, 1e-9, 5e-6])
+def test_equal_sums_near_pressure_0_need_no_exact_comparison(pressure, monkeypatch):
+    monkeypatch.delattr(ExactComparison, "_tied_best")
+    rng, selector = np.random.default_rng(0), DALex(pressure=pressure)
+    errors = rng.permuted(np.tile(np.arange(12) / 10, (30, 1)), axis=1)
+    errors[::3, 0] += errors[::3, 0] * 2.0**-52  # which a float sum would lose
+    errors[1::3, 0] += 1e-6
+    scores = selector.draw_scores(40, 12, rng=rng)
+    expected = dalex_winners(errors, scores, pressure, bits=2500)
+    assert all(map(set.__contains__, expected, selector.decide(errors, scores, rng=0)))
+
+
+@pytest.mark.usefixtures("method")
+@pytest.mark.parametrize("pressure", [0, 1, 20])
+def test_rows_with_one_error_throughout_their_supports_share_their_chance(pressure):
+    support = np.array([[1, 0, 0], [0, 1, 1], [0, 1, 1], [1, 1, 0], [1, 0, 1]])
+    errors = np.array([[0.1] * 3] * 3 + [[0.2] * 3, [0, 0, 0.3]])
+    scores = np.tile([0.0, 0.5, 1], (3000, 1))
+    parents = DALex(pressure=pressure).decide(errors, scores, rng=0, support=support)
+    assert_drawn_with(parents, [1, 1, 1, 0, 0])
 
 
 @pytest.mark.parametrize("pressure", [1e-18, 0.5, 3, 200])
@@ -163,9 +190,11 @@ def test_at_pressure_3_the_distribution_is_the_formulas(distribution, relaxed, p
     rng = np.random.default_rng(3)
     errors = (rng.random((8, 30)) * rng.uniform(1, 9, 30))[[0, 0, 0, 1, 2, 3, 4, 5, 6, 7]]
     support = rng.random(errors.shape) < 0.8 if partial else np.ones(errors.shape, bool)
+    if partial:
+        support[:, 5:20] = False
     values = errors * support
     if relaxed:
-        values = (values - values.mean(axis=0)) / values.std(axis=0)
+        values = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-9)
     draws = 6000
     scores = {
         "normal": rng.normal(size=(draws, 30)),

@@ -30,10 +30,10 @@ def test_the_table_of_normal_scores_follows_the_true_curve():
 )
 @pytest.mark.parametrize("cases", [5, 16, 19])
 def test_scores_drawn_from_the_top_down_are_independent_draws(distribution, expected, cases):
-    ranking, scores = Ranking.blank(distribution, cases), np.empty((5000, cases))
+    ranking, scores = Ranking.blank(distribution, np.arange(cases)), np.empty((5000, cases))
     for event, state in enumerate(np.random.default_rng(0).integers(2**63, size=5000, dtype="u8")):
         draw_until(ranking, cases, Draws(state, 0, 0.0))
-        scores[event] = ranking.scores_by_case()
+        scores[event] = ranking.scores_by_case(cases)
         assert (np.diff(ranking.scores[:cases]) < 0).all()
     assert all(stats.kstest(case, expected.cdf).pvalue > 1e-4 for case in scores.T)
     assert np.corrcoef(scores.T) == pytest.approx(np.eye(cases), abs=0.06)

@@ -1,9 +1,11 @@
 """Whole runs at the paper's settings: beside PyPI's scikit-eLCS, and relaxed DALex beside raw."""
 
 import os
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from skeLCS import eLCS
 
 from benchmarks.timing import fastest, print_ratio
@@ -13,7 +15,7 @@ from dalex_cli.domains.lcs.domain import DOMAIN
 from dalex_cli.domains.lcs.problems import LCSEntry, split_rows
 from dalex_cli.domains.lcs.settings import LCSSettings
 from dalex_cli.errors import MissingDataError
-from dalex_cli.selection import DALex
+from dalex_cli.selection import DALex, Selector
 from dalex_cli.selection.registry import selector_classes
 
 DATA = Path(os.environ.get("DALEX_DATA", "."))
@@ -54,14 +56,23 @@ def time_peer(data: Dataset) -> float:
     return seconds
 
 
+def papers(name: str) -> Selector:
+    return selector_classes()[name](**DOMAIN.selector_defaults[name])
+
+
+def take_turns(trials: Collection[Trial], rounds: int) -> list[list[float]]:
+    """For each round, each trial's seconds."""
+    runs = [partial(DOMAIN.run, trial) for trial in trials]
+    return [[fastest(run, repeats=1) for run in runs] for _ in range(rounds)]
+
+
 def time_unrelaxed(problem: Problem[Dataset]) -> None:
     """Without standardising, all the rules that are never wrong tie exactly."""
     trials = [
         Trial(problem=problem, settings=SETTINGS, selector=DALex(relaxed=relaxed), seeds=SEEDS)
         for relaxed in (True, False)
     ]
-    turns = [[fastest(partial(DOMAIN.run, trial), repeats=1) for trial in trials] for _ in range(3)]
-    relaxed, raw = map(min, zip(*turns, strict=True))
+    relaxed, raw = np.min(take_turns(trials, 3), axis=0)
     what = f"{problem.name}: dalex, not relaxed ({raw:.2f} s), against relaxed ({relaxed:.2f} s)"
     print_ratio(what, relaxed / raw, 0.67)
 
@@ -69,13 +80,16 @@ def time_unrelaxed(problem: Problem[Dataset]) -> None:
 def main() -> None:
     problem = load_problem("led24") or load_problem("led24-generated")
     print(f"{problem.name}, {SETTINGS.iterations:,} iterations", flush=True)
-    DOMAIN.warm_up(SETTINGS)
+    trials = {
+        name: Trial(problem=problem, settings=SETTINGS, selector=papers(name), seeds=SEEDS)
+        for name in TARGETS
+    }
+    accuracies = [DOMAIN.run(trial).metrics["test_accuracy"] for trial in trials.values()]
+    # The peer's one long fit cannot pick a quiet moment, so nor may ours: they count by their mean.
+    before = take_turns(trials.values(), 2)
     peer_seconds = time_peer(problem.data)
-    for name, target in TARGETS.items():
-        selector = selector_classes()[name](**DOMAIN.selector_defaults[name])
-        trial = Trial(problem=problem, settings=SETTINGS, selector=selector, seeds=SEEDS)
-        accuracy = DOMAIN.run(trial).metrics["test_accuracy"]
-        seconds = fastest(partial(DOMAIN.run, trial), repeats=3, budget=6)
+    means = np.mean(before + take_turns(trials.values(), 2), axis=0)
+    for (name, target), seconds, accuracy in zip(TARGETS.items(), means, accuracies, strict=True):
         what = f"{name} ({seconds:.2f} s, test accuracy {accuracy:.1%}) against scikit-eLCS"
         print_ratio(what, peer_seconds / seconds, target)
     if car := load_car():

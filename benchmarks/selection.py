@@ -1,4 +1,4 @@
-"""Whole `select` calls against the float64 formula and PyPI's `lexicase`, on one thread.
+"""Whole `select` calls against each other, the formula, a bare product and PyPI's `lexicase`.
 
 Usage: python -m benchmarks.selection [FOLDER]
 
@@ -9,7 +9,7 @@ FOLDER holds `synthesis-*.npz` and `regression-*.npz`, each with an individuals 
 import os
 import sys
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -35,7 +35,9 @@ from dalex_cli.selection.grouping import group_clones
 from dalex_cli.selection.population import read_population
 
 PARENTS = 1000
-ROUNDS = 6
+ROUNDS = 4
+PAPER_PARENTS = 1900
+"""What a regression generation asks for: two for most of its 1,000 children."""
 Contestant = Callable[[NDArray], object]
 
 
@@ -79,14 +81,16 @@ CONTESTANTS: dict[str, dict[str, Contestant]] = {
         "tournament": ours(Tournament(size=20)),
     },
 }
-COMPARISONS = [
+SPEEDUPS = [
     ("synthesis", "dalex-20", "formula-20", 3),
     ("synthesis", "dalex-200", "formula-200", 3),
-    ("synthesis", "lexicase", "pypi-lexicase", 100),
-    ("synthesis", "dalex-20", "lexicase", None),
-    ("synthesis", "dalex-200", "lexicase", None),
     ("regression", "dalex-3", "formula-3", 1.5),
-    ("regression", "epsilon-lexicase", "pypi-epsilon-lexicase", 30),
+    ("synthesis", "lexicase", "pypi-lexicase", 100),
+    ("regression", "epsilon-lexicase", "pypi-epsilon-lexicase", 50),
+]
+SLOWDOWNS = [
+    ("synthesis", "dalex-20", "lexicase", 1.4),
+    ("synthesis", "dalex-200", "lexicase", 1.4),
     ("regression", "dalex-3", "epsilon-lexicase", None),
 ]
 
@@ -110,21 +114,45 @@ def load(folder: Path | None, kind: str) -> dict[str, NDArray]:
     return found or made_up(kind)
 
 
-def time_all(kind: str, matrices: dict[str, NDArray]) -> dict[str, list[float]]:
-    """Contestants take turns on each matrix, so that a change in the machine's speed hits all."""
+def in_turns(calls: Sequence[Callable[[], object]]) -> NDArray:
+    """Each call's least seconds. They take turns, so that a change in the machine hits all."""
+    rounds = [[fastest(call, repeats=20, budget=0.1) for call in calls] for _ in range(ROUNDS)]
+    return np.min(rounds, axis=0)
+
+
+def time_all(kind: str, matrices: dict[str, NDArray]) -> dict[str, NDArray]:
+    """Each contestant's seconds on each matrix."""
     contestants = CONTESTANTS[kind]
-    seconds: dict[str, list[float]] = {name: [] for name in contestants}
-    for errors in matrices.values():
-        rounds = [
-            [fastest(partial(each, errors), budget=0.1) for each in contestants.values()]
-            for _ in range(ROUNDS)
-        ]
-        for name, least in zip(contestants, np.min(rounds, axis=0), strict=True):
-            seconds[name].append(least)
+    columns = [
+        in_turns([partial(each, errors) for each in contestants.values()])
+        for errors in matrices.values()
+    ]
+    seconds = dict(zip(contestants, np.transpose(columns), strict=True))
     print(f"\nMilliseconds for {PARENTS:,} parents, {kind}: {', '.join(matrices)}")
+    shapes = ("{}x{}".format(*distinct_shape(errors)) for errors in matrices.values())
+    print(f"{'distinct rows x cases':22}", *(f"{shape:>9}" for shape in shapes))
     for name, row in seconds.items():
         print(f"{name:22}", *(f"{1000 * each:9.2f}" for each in row), flush=True)
     return seconds
+
+
+def distinct_shape(errors: NDArray) -> tuple[int, int]:
+    return len(group_clones(read_population(errors)).sizes), errors.shape[1]
+
+
+def against_bare_product(errors: NDArray) -> float:
+    """How many times as long a whole call takes as one float32 product of its shape."""
+    (rows, cases), rng = distinct_shape(errors), np.random.default_rng(0)
+    weights, values = (rng.random((n, cases), dtype=np.float32) for n in (PAPER_PARENTS, rows))
+    select = partial(DALex(pressure=3, relaxed=True).select, errors, PAPER_PARENTS, rng=0)
+    whole, bare = in_turns([select, lambda: weights @ values.T])
+    return whole / bare
+
+
+def print_slowdown(what: str, ratios: Sequence[float], target: float | None) -> None:
+    mean, each = geometric_mean(ratios), ", ".join(f"{ratio:.2f}" for ratio in ratios)
+    verdict = f" (target {target}x: {'met' if mean <= target else 'MISSED'})" if target else ""
+    print(f"{what}: {mean:.2f}x{verdict}; by matrix {each}", flush=True)
 
 
 def print_memory() -> None:
@@ -141,11 +169,19 @@ def main() -> None:
     folder = Path(os.environ["DALEX_DATA"], "matrices") if os.environ.get("DALEX_DATA") else None
     if len(sys.argv) > 1 and not (folder := Path(sys.argv[1])).is_dir():
         sys.exit(f"{folder} is not a folder")
-    seconds = {kind: time_all(kind, load(folder, kind)) for kind in CONTESTANTS}
-    print("\nGeometric means")
-    for kind, name, baseline, target in COMPARISONS:
-        ratios = np.divide(seconds[kind][baseline], seconds[kind][name])
+    matrices = {kind: load(folder, kind) for kind in CONTESTANTS}
+    seconds = {kind: time_all(kind, matrices[kind]) for kind in CONTESTANTS}
+    print("\nTimes as fast, as geometric means")
+    for kind, name, baseline, target in SPEEDUPS:
+        ratios = seconds[kind][baseline] / seconds[kind][name]
         print_ratio(f"{kind}: {name} against {baseline}", geometric_mean(ratios), target)
+    print("\nTimes as long, as geometric means")
+    for kind, name, baseline, target in SLOWDOWNS:
+        slowdowns = (seconds[kind][name] / seconds[kind][baseline]).tolist()
+        print_slowdown(f"{kind}: {name} against {baseline}", slowdowns, target)
+    slowdowns = [against_bare_product(errors) for errors in matrices["regression"].values()]
+    what = f"regression: dalex-3 against a bare float32 product, {PAPER_PARENTS:,} parents"
+    print_slowdown(what, slowdowns, 1.4)
     print_memory()
 
 

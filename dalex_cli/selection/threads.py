@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-_VALUES_A_PIECE = 2**17
-"""Enough to repay handing them to a thread, and few enough to stay in its cache."""
+_VALUES_A_PIECE = 2**19
+"""Enough to repay handing them to a thread, and few enough to stay in cache."""
 
 
 class _Team(NamedTuple):

@@ -71,7 +71,7 @@ def _execute(code: NDArray[np.int64], registers: int, columns: NDArray, outputs:
     block = max(8, min(BLOCK_ROWS, MAX_REGISTER_VALUES // registers // 8 * 8))
 
     def fill(blocks: slice) -> None:
-        space = np.empty((registers, block))
+        space = machine.empty_registers(registers, block)
         machine.execute(code, columns, space, outputs, (blocks.start, blocks.stop))
 
     blocks = math.ceil(columns.shape[1] / block)

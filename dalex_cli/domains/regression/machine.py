@@ -52,6 +52,13 @@ _ROUNDER = 1.5 * 2.0**52
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
+def empty_registers(count: int, rows: int) -> NDArray[np.float64]:
+    """(count, rows), starting on a cache line: a SIMD load across two lines is slower."""
+    space = np.empty(count * rows + 8)
+    start = -space.ctypes.data % 64 // 8
+    return space[start : start + count * rows].reshape(count, rows)
+
+
 @compiled(forceinline=True, **OPTIONS)
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     total = coefficients[0]

@@ -16,7 +16,7 @@ from dalex_cli.domains.regression.derivatives import (
     normal_equations,
 )
 from dalex_cli.domains.regression.evaluation import operations_of
-from dalex_cli.domains.regression.machine import CONSTANT
+from dalex_cli.domains.regression.machine import CONSTANT, empty_registers
 from dalex_cli.domains.regression.programs import Indices, Language, Programs
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.threads import share, slices, thread_count
@@ -46,7 +46,7 @@ def tune(
         tolerance: A step that promises to remove a lesser share of the error is not tried.
     """
     constants = programs.constants.copy()
-    space = (int(programs.lengths.max(initial=0)) + RESIDUAL + 1, _BLOCK_ROWS)
+    registers = int(programs.lengths.max(initial=0)) + RESIDUAL + 1
     operations, arities = operations_of(language), language.arities
     nodes = operations[programs.symbols], arities[programs.symbols], programs.symbols
     scalings = np.empty((0, 2)) if scalings is None else np.ascontiguousarray(scalings)
@@ -62,14 +62,14 @@ def tune(
             columns,
             np.ascontiguousarray(cases.target[None] if targets is None else targets[part]),
             root_weights,
-            np.empty(space),
-            np.empty(space),
+            empty_registers(registers, _BLOCK_ROWS),
+            empty_registers(registers, _BLOCK_ROWS),
             steps,
             tolerance,
         )
 
     # Programs differ in cost, so a thread that is done early should find another part.
-    parts = slices(len(programs), len(cases) * space[0], most=4 * thread_count())
+    parts = slices(len(programs), len(cases) * registers * steps, most=4 * thread_count())
     passes = sum(share(tune_some, parts))
     return replace(programs, constants=constants), passes * len(cases)
 

@@ -46,6 +46,7 @@ _LOOK = {
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "text.hinting": "no_hinting",  # It is slow, and does nothing for so fine a raster.
     "text.parse_math": False,  # A label with dollar signs is plain text.
 }
 

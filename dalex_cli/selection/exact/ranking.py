@@ -6,10 +6,10 @@ and the inverse distribution function turns a level into a score.
 """
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import ndtri_exp
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.lanes import (
@@ -40,7 +40,11 @@ _OFFSETS = np.arange(LANES, dtype=np.float64)
 _SPARE_BITS = 52 - 9
 _NEAREST, _FARTHEST = 2.0**-100, 2.0**6
 _FIRST_KNOT, _LAST_KNOT = (np.array([_NEAREST, _FARTHEST]).view(np.int64) >> _SPARE_BITS).tolist()
-_KNOTS = ndtri_exp(-(np.arange(_FIRST_KNOT, _LAST_KNOT + 2) << _SPARE_BITS).view(np.float64))
+_DEPTHS = (np.arange(_FIRST_KNOT, _LAST_KNOT + 2) << _SPARE_BITS).view(np.float64)
+# From the smaller tail, which keeps its digits. SciPy's function would take longer to import.
+_BELOW, _ABOVE = np.exp(-_DEPTHS), -np.expm1(-_DEPTHS)
+_TAILS = map(NormalDist().inv_cdf, np.minimum(_BELOW, _ABOVE).tolist())
+_KNOTS = np.copysign(np.fromiter(_TAILS, float), _BELOW - _ABOVE)
 
 
 class Ranking(NamedTuple):

@@ -37,9 +37,9 @@ def _single_normal(shape: tuple[int, int], rng: np.random.Generator) -> NDArray[
     from dalex_cli.selection.kernels.randomness import fill_normal, seed_from
 
     count = math.prod(shape)
-    scores = np.empty(count + -count % 16, dtype=np.float32)
-    fill_normal(seed_from(rng), scores)
-    return scores[:count].reshape(shape)
+    halves = np.empty((2, math.ceil(count / 2)), dtype=np.float32)
+    fill_normal(seed_from(rng), *halves)
+    return halves.ravel()[:count].reshape(shape)
 
 
 def blocks(events: int, groups: int, cases: int, *, arrays: int = 1) -> list[slice]:

@@ -95,6 +95,15 @@ def test_epsilons_are_scipys_median_absolute_deviations(individuals):
     assert found == pytest.approx(stats.median_abs_deviation(errors))
 
 
+def test_so_they_are_without_ties_and_beside_the_largest_floats():
+    errors = np.random.default_rng(0).normal(size=(500, 40))
+    errors[:, :10].sort(axis=0)
+    errors[:200, 20:] = -1.7e308
+    errors[:, 30:] += 1.7e308 * (errors[:, 30:] > -1)
+    expected = 4 * stats.median_abs_deviation(errors / 4)
+    assert median_deviations(errors, np.arange(500)) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("threshold", [None, 1.5])
 @pytest.mark.parametrize(
     ("size", "rounded", "batches"), [(1, False, 5), (2, False, 3), (2, True, 2), (11, True, 0)]

@@ -1,6 +1,8 @@
 """Low pressure: one float32 product for a block of events, and float64 for its close calls."""
 
 import math
+import operator
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,8 @@ MIN_FACTOR = 2.0**-60
 MAX_FACTOR = 2.0**60
 """Factors are clipped to these, so that no product overflows or turns subnormal, which is slow."""
 _MIN_EXPONENT = math.log(MIN_FACTOR)
+_CASES_A_PART = 2048
+"""A longer sum would have a looser bound on its rounding, and so more close calls."""
 
 
 def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
@@ -39,12 +43,14 @@ def find_winners(sums: Sums, events: Events, exact: ExactComparison) -> Indices:
         means = np.minimum(sums.means / unit, MAX_FACTOR)
     slack = 2 * cases * MIN_FACTOR * (means + 1)
     ceiling = np.where(cases * means < MAX_FACTOR, 0, np.inf)
-    # Two totals, each with a rounding for every case and about 130 more from its exponents.
-    margin = math.exp((cases + 256) * 2.0**-23) + sums.tolerance
+    # Two totals, each with a rounding for every addition and about 130 more from its exponents.
+    parts = [slice(start, start + _CASES_A_PART) for start in range(0, cases, _CASES_A_PART)]
+    margin = math.exp((min(cases, _CASES_A_PART) + len(parts) + 256) * 2.0**-23) + sums.tolerance
 
     def decide(block: Events) -> Indices:
         scores = block.scores(slice(0, block.count), cases, np.float32)
-        totals = weights_of(scores, block.pressure) @ excesses.T
+        weights = weights_of(scores, block.pressure)
+        totals = reduce(operator.iadd, (weights[:, part] @ excesses[:, part].T for part in parts))
         winners, ties = np.empty(block.count, dtype=np.intp), exact.for_block(block)
         close = _close_calls(totals, slack, ceiling, margin, winners)
         for event in np.flatnonzero(winners < 0):

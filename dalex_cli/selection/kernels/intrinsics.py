@@ -18,11 +18,11 @@ def add_in_any_order(_context: Any, total: Any, term: Any) -> Any:
 
 
 def polynomial(coefficients: Sequence[float]) -> Callable[[Any], Any]:
-    """Of lanes, with the constant first. By Estrin's scheme, whose steps can run side by side."""
+    """Of a float or lanes, constant first. By Estrin's scheme, whose steps can run side by side."""
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         [power] = values
-        terms = [power.type([coefficient] * power.type.count) for coefficient in coefficients]
+        terms = [power.type(coefficient) for coefficient in coefficients]
         while len(terms) > 1:
             for pair in range(len(terms) // 2):
                 upper = builder.fmul(terms.pop(pair + 1), power, flags=("contract",))

@@ -126,14 +126,13 @@ def load(_context: Any, array: Any, start: Any) -> Any:
 
 @intrinsic
 def store(_context: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """`array[start : start + LANES] = lanes`, for floats of either width."""
+    """`array[start : start + LANES] = lanes`."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        kind = context.get_value_type(LanesOf(array.dtype))
-        address = builder.bitcast(_address(context, builder, array, *values[:2]), kind.as_pointer())
-        builder.store(builder.fptrunc(values[2], kind), address, align=1)
+        address = _address(context, builder, array, *values[:2])
+        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
 
-    return types.void(array, types.intp, _FLOATS), generate
+    return types.void(array, types.intp, LanesOf(array.dtype)), generate
 
 
 @intrinsic

@@ -3,9 +3,10 @@
 import numpy as np
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.lanes import greater, lesser
+from dalex_cli.selection.kernels.lanes import lesser
 from dalex_cli.selection.kernels.randomness import below
 from dalex_cli.selection.kernels.rows import Floats, Indices
+from dalex_cli.selection.population import MAX_FLOAT
 
 
 def deviations_by_case(columns: Floats, members: Indices) -> Floats:
@@ -32,43 +33,42 @@ def median_deviation(errors: Floats, members: Indices, scratch: Floats) -> float
         return 0.0
     median = _median(values[:count], scratch[1])
     for slot in range(count):
-        values[slot] = abs(values[slot] - median)
+        values[slot] = lesser(abs(values[slot] - median), MAX_FLOAT)
     return _median(values[:count], scratch[1])
 
 
 @compiled(_nrt=False)
 def _median(values: Floats, scratch: Floats) -> float:
-    """Quickselect with no branch on a value: count around a pivot, then copy the side needed."""
+    """Of finite values, by quickselect. Counting vectorises and copying does not, so it is rare."""
     lower, upper = (len(values) - 1) // 2, len(values) // 2
-    state, next_above = np.uint64(0), np.inf
+    low, high, start, stop = -np.inf, np.inf, 0, len(values)  # the ranks between two old pivots
+    state = np.uint64(0)
     while True:
-        # Pivot: the middle one of three, from places that no pattern in the values can foil.
-        state, first = below(state, len(values))
-        state, second = below(state, len(values))
-        state, third = below(state, len(values))
-        a, b, c = values[first], values[second], values[third]
-        pivot = greater(lesser(a, b), lesser(greater(a, b), c))
+        # Pivot: from a place that no pattern in the values can foil.
+        pivot = low
+        while (pivot <= low) | (pivot >= high):
+            state, place = below(state, len(values))
+            pivot = values[place]
 
         # Count.
         under = through = 0
         for slot in range(len(values)):
             under += values[slot] < pivot
             through += values[slot] <= pivot
-        if under <= lower < through:
-            for slot in range(len(values)):
-                next_above = lesser(next_above, values[slot] if values[slot] > pivot else np.inf)
-            return pivot / 2 + (pivot if upper < through else next_above) / 2
-
-        # Copy.
-        kept = 0
         if lower < under:
-            for slot in range(len(values)):
-                value = scratch[np.uintp(kept)] = values[slot]
-                kept += value < pivot
-            next_above = pivot
+            high, stop = pivot, under
+        elif lower >= through:
+            low, start = pivot, through
         else:
             for slot in range(len(values)):
+                high = lesser(high, values[slot] if values[slot] > pivot else np.inf)
+            return pivot / 2 + (pivot if upper < through else high) / 2
+
+        # Copy: those still in question, once they are few.
+        if 8 * (stop - start) < len(values):
+            kept = 0
+            for slot in range(len(values)):
                 value = scratch[np.uintp(kept)] = values[slot]
-                kept += value > pivot
-            lower, upper = lower - through, upper - through
-        values = scratch[:kept]
+                kept += (low < value) & (value < high)
+            values, lower, upper = scratch[:kept], lower - start, upper - start
+            start, stop = 0, kept

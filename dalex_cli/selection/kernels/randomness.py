@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
-from dalex_cli.selection.kernels.lanes import LANES, Lanes, load, reinterpret, sqrt, store, where
-from dalex_cli.selection.kernels.series import log, sine_and_cosine
+from dalex_cli.selection.kernels.lanes import LANES, Lanes, load, reinterpret
+from dalex_cli.selection.kernels.series import sine_and_cosine, single_log
 
 State = np.uint64
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -46,16 +46,17 @@ def uniform_lanes(state: State) -> tuple[State, Lanes]:
 
 
 @compiled(_nrt=False)
-def fill_normal(state: State, scores: NDArray[np.float32]) -> None:
-    """By Box and Muller's method. The length must be a multiple of 16."""
-    for start in range(0, len(scores), 2 * LANES):
-        state, shares = uniform_lanes(state)
-        state, turns = uniform_lanes(state)
-        radii = sqrt(-2 * log(shares))
-        left = turns < 0.5
-        sines, cosines = sine_and_cosine((turns - where(left, 0.25, 0.75)) * (2 * math.pi))
-        store(scores, start, radii * sines)
-        store(scores, start + LANES, radii * where(left, 0 - cosines, cosines))
+def fill_normal(state: State, first: NDArray[np.float32], second: NDArray[np.float32]) -> None:
+    """Standard normal numbers by Box and Muller's method, a pair from each 64 bits."""
+    for pair in range(len(first)):
+        state += _STEP
+        bits = scramble(state)
+        share = (np.float32(np.uint32(bits)) + np.float32(0.5)) * np.float32(2.0**-32)
+        radius = np.sqrt(np.float32(-2) * single_log(share))
+        # An angle within half of the circle, and one bit that says which half.
+        turn = np.int32(bits >> np.uint64(32))
+        sine, cosine = sine_and_cosine(np.float32(turn) * np.float32(math.pi * 2.0**-32))
+        first[pair], second[pair] = radius * sine, radius * (cosine if turn & 1 else -cosine)
 
 
 @compiled()

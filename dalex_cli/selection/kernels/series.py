@@ -1,4 +1,4 @@
-"""Elementary functions of lanes, as power series. The C library's take one number at a time."""
+"""Elementary functions as power series, which vectorise. The C library's do not."""
 
 import math
 
@@ -17,6 +17,7 @@ _MIN_EXPONENT = -700.0
 _ROUNDER = 1.5 * 2.0**52
 """Adding this rounds a number to an integer, which the sum's lowest bits then hold."""
 _ROUNDER_BITS, _ROOT_HALF_BITS = np.array([_ROUNDER, math.sqrt(0.5)]).view(np.uint64)
+_SINGLE_ROOT_HALF_BITS = np.float32(math.sqrt(0.5)).view(np.int32)
 
 
 @compiled(_nrt=False, forceinline=True)
@@ -40,6 +41,16 @@ def log(x: Lanes) -> Lanes:
 
 
 @compiled(_nrt=False, forceinline=True)
-def sine_and_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """Within a quarter turn of 0, to seven decimals."""
+def single_log(x: np.float32) -> np.float32:
+    """`log` in float32, for loops that the compiler vectorises twice as wide."""
+    bits = np.float32(x).view(np.int32)
+    power = np.int32(bits - _SINGLE_ROOT_HALF_BITS) >> 23
+    mantissa = np.int32(bits - (power << 23)).view(np.float32)
+    ratio = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
+    return np.float32(power) * np.float32(math.log(2)) + ratio * _log_series(ratio * ratio)
+
+
+@compiled(_nrt=False, forceinline=True)
+def sine_and_cosine(angle: np.float32) -> tuple[np.float32, np.float32]:
+    """Within a quarter turn of 0, to six decimals."""
     return angle * _sine_series(angle * angle), _cosine_series(angle * angle)

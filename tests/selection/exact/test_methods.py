@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from dalex_cli.selection import DALex, TextbookDALex
-from dalex_cli.selection.exact import choice, quotients
+from dalex_cli.selection.exact import choice, product, quotients
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.scores import DISTRIBUTIONS
 from tests.selection.reference import (
@@ -22,6 +22,7 @@ def method(request, monkeypatch):
     early = request.param == "heaviest-first"
     monkeypatch.setattr(choice, "_stopping_is_faster", lambda *_: early)
     monkeypatch.setattr(choice, "_screening_pays", lambda *_: False)
+    monkeypatch.setattr(product, "_CASES_A_PART", 5)
     monkeypatch.setattr(quotients, "FEW_EVENTS", np.inf if early else 0)
 
 

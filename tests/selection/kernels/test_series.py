@@ -1,9 +1,8 @@
 import mpmath
-import numba
 import numpy as np
 import pytest
 
-from dalex_cli.selection.kernels.series import exp, log, sine_and_cosine
+from dalex_cli.selection.kernels.series import exp, log, sine_and_cosine, single_log
 from tests.selection.kernels.lane_by_lane import over_lanes
 
 
@@ -29,8 +28,13 @@ def test_log_has_eight_digits_even_next_to_1():
     assert over_lanes(log, x) == pytest.approx(np.log(x), rel=1e-8, abs=0)
 
 
-@pytest.mark.parametrize(("part", "expected"), [(0, np.sin), (1, np.cos)])
-def test_sine_and_cosine_have_seven_decimals(part, expected):
-    angles = np.linspace(-np.pi / 2, np.pi / 2, 800)
-    found = over_lanes(numba.njit(lambda angle: sine_and_cosine(angle)[part]), angles)
-    assert found == pytest.approx(expected(angles), abs=1e-7)
+def test_single_log_has_six():
+    small = 2 ** -np.random.default_rng(0).uniform(1, 33, 500)
+    x = np.concatenate([small, 1 - small]).astype(np.float32)
+    assert list(map(single_log, x)) == pytest.approx(np.log(x.astype(float)), rel=1e-6, abs=0)
+
+
+def test_sine_and_cosine_have_six_decimals():
+    angles = np.linspace(-np.pi / 2, np.pi / 2, 801, dtype=np.float32)
+    found = np.transpose([sine_and_cosine(angle) for angle in angles])
+    assert found == pytest.approx(np.array([np.sin(angles), np.cos(angles)]), abs=1e-6)

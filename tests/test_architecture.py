@@ -27,6 +27,7 @@ MAY_NOT_IMPORT = {
     "report.stats": ("report.results", "report.figures", "report.render", "report.claims"),
     "report.results": ("report.figures", "report.render", "report.claims"),
     "domains.synthesis.language": ("domains.synthesis.interpreter", "domains.synthesis.problems"),
+    "domains.synthesis.functions": ("domains.synthesis.interpreter", "domains.synthesis.problems"),
     "domains.synthesis.interpreter": ("domains.synthesis.problems",),
 }
 

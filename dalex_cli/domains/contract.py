@@ -141,6 +141,10 @@ class Domain(ABC, Generic[EntryT, SettingsT, DataT]):
         """What the user should hear once before these run together."""
         return problem.notes
 
+    def settings_for(self, problem: Problem[DataT], settings: SettingsT) -> SettingsT:
+        """The settings with whatever they leave to the problem decided. Run ids follow these."""
+        return settings
+
     def check(self, problem: Problem[DataT], settings: SettingsT, selector: Selector) -> None:
         """Raise `InputError` if these cannot run together."""
 

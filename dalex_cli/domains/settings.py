@@ -1,6 +1,7 @@
 """The settings that every domain has, and those of every domain that can downsample."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -19,6 +20,8 @@ class Settings(BaseModel):
     """Fields that cannot change a run's outcome, and so stay out of its id."""
     always_in_id: ClassVar[str] = ""
     """The fields of the first release. Any other is in a run's id only away from its default."""
+    first_values: ClassVar[Mapping[str, Any]] = {}
+    """Where a later field's default is not how the first release behaved, the value that is."""
     step_count: ClassVar[str] = "generations"
     """The field that says how long a run is."""
 
@@ -59,7 +62,7 @@ class Settings(BaseModel):
 
     def deciding(self) -> dict[str, Any]:
         """What a run's id says of these settings."""
-        defaults = type(self).model_construct().resolved()
+        defaults = type(self).model_construct().resolved() | dict(self.first_values)
         return {
             name: value
             for name, value in self.resolved().items()

@@ -41,7 +41,8 @@ def run(domain, folder):
         record = json.loads(path.read_text())
         rows = list(csv.DictReader(path.with_suffix(".csv").read_text().splitlines()))
         curves = [name for name in rows[0] if "seconds" not in name]
-        outcomes[record["selector"]["name"]] = {
+        where = f" on {record['problem']}" * (record["problem"] != spec["problems"][0])
+        outcomes[record["selector"]["name"] + where] = {
             "run_id": record["run_id"],
             **record["metrics"],
             **{f"history.{name}": " ".join(row[name] for row in rows) for name in curves},

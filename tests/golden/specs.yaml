@@ -1,6 +1,6 @@
 # One tiny run for each domain and built-in selector. The selectors are filled in from the registry.
 synthesis:
-  problems: [replace-space-with-newline]
+  problems: [replace-space-with-newline, digits]  # one for each gene pool
   settings: {population: 60, generations: 4}
 regression:
   problems: [friedman1]

@@ -1,11 +1,13 @@
 """The synthesis domain, as the runner sees it."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from dalex_cli.domains.contract import Domain, Metric, Outcome, Problem, Trial
 from dalex_cli.domains.limits import check_error_matrix
+from dalex_cli.domains.synthesis.language.limits import Limits
 from dalex_cli.domains.synthesis.problems.loading import load_problem
-from dalex_cli.domains.synthesis.problems.psb1 import BENCHMARKS
+from dalex_cli.domains.synthesis.problems.suite import BENCHMARKS
 from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.settings import SynthesisSettings, TaskEntry
 from dalex_cli.errors import InputError
@@ -14,7 +16,7 @@ from dalex_cli.selection import Selector
 MAX_FIRST_GENES = 60_000_000
 
 _EXAMPLE = """\
-# Evolve programs for two PSB1 problems. Their cases are built in, so this needs no files.
+# Evolve programs for two of PSB1's 29 problems. Their cases are built in.
 domain: synthesis
 problems:
   - number-io
@@ -27,6 +29,7 @@ selectors:
 replicates: 3
 seed: 0
 settings:
+  pool: auto              # the paper's genes on its seven problems, and general ones on others
   population: 1000
   generations: 300        # a run stops at its first solution
   downsample: 1.0         # 0.25 uses a quarter of the cases, for four times the generations
@@ -62,6 +65,14 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
         """Nothing is ever downloaded: what is absent is generated."""
         return load_problem(entry, data_dir)
 
+    def settings_for(
+        self, problem: Problem[TaskData], settings: SynthesisSettings
+    ) -> SynthesisSettings:
+        """With the gene pool that `auto` stands for."""
+        return settings.model_copy(
+            update={"pool": settings.pool_for(problem.data.task.is_in_paper)}
+        )
+
     def check(
         self, problem: Problem[TaskData], settings: SynthesisSettings, selector: Selector
     ) -> None:
@@ -69,14 +80,21 @@ class Synthesis(Domain[TaskEntry, SynthesisSettings, TaskData]):
         data = problem.data
         columns = (len(data.edge) + data.train_cases) * len(data.task.measures)
         check_error_matrix(settings.population, columns)
+        if settings.pool == "paper" and not Limits().allow(data.largest_value):
+            raise InputError(
+                f"the value {data.largest_value!r:.60}... is beyond the size of {Limits().size:,} "
+                "that the paper's programs may handle; set `pool: general`"
+            )
         if settings.population * settings.longest_genome > MAX_FIRST_GENES:
             raise InputError(f"population x longest_genome is over {MAX_FIRST_GENES:,}; lower one")
 
-    def warm_up(self, settings: SynthesisSettings) -> None:
-        """Compile the kernels."""
-        from dalex_cli.domains.synthesis.warming import warm_up
+    def warm_up_parts(
+        self, problem: Problem[TaskData], settings: SynthesisSettings
+    ) -> Mapping[str, Callable[[], object]]:
+        """Only the functions that this task's gene pool has are compiled."""
+        from dalex_cli.domains.synthesis.warming import warm_up_parts
 
-        warm_up()
+        return warm_up_parts(problem.data.task, settings.pool_for(problem.data.task.is_in_paper))
 
     def run(self, trial: Trial[SynthesisSettings, TaskData]) -> Outcome:
         """Evolve one program."""

@@ -1,20 +1,21 @@
 """Code-Building GP, generation by generation."""
 
-import gc
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dalex_cli.data.psb.examples import Case
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.search import Search
-from dalex_cli.domains.synthesis.language.compiler import NONE
-from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.language.genomes import Genomes, random_genomes, umad
+from dalex_cli.domains.synthesis.language.genes import Ints
+from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.languages import LANGUAGES
 from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.rendering import expression_source, script_source
 from dalex_cli.domains.synthesis.scores import Scores
@@ -23,7 +24,6 @@ from dalex_cli.domains.synthesis.settings import SynthesisSettings
 from dalex_cli.domains.synthesis.simplification import simplify
 
 TEST_DECIMALS = 5
-TEST_CACHE_BYTES = 30_000_000
 
 
 @dataclass(frozen=True, order=True)
@@ -40,23 +40,22 @@ class Evolution:
 
     def __init__(self, trial: Trial[SynthesisSettings, TaskData]):
         self._trial = trial
-        settings = trial.settings
+        settings, data = trial.settings, trial.problem.data
         # As in the paper, generations on a share of the cases count as that share of one.
         limit = settings.step_limit
         self._search = Search.of(
             trial, steps=limit and math.floor(round(limit / settings.downsample, 9))
         )
-        self.task = task = trial.problem.data.task
-        self.train, self.test = trial.problem.data.draw(np.random.default_rng(trial.seeds.data))
-        self.expressions = Expressions(task.gene_pool(), task.output_type)
-        self._scorer = Scorer(self.expressions, task, self.train)
-        self.genomes = random_genomes(
-            self.expressions.pool,
-            settings.population,
-            shortest=settings.shortest_genome,
-            longest=settings.longest_genome,
-            rng=np.random.default_rng(trial.seeds.population),
-        )
+        self.train, self.test = data.draw(np.random.default_rng(trial.seeds.data))
+        self._pool = settings.pool_for(data.task.is_in_paper)
+        self.task = data.task.under(self._pool)
+        self.limits = self.task.limits(self._pool, self.train + self.test)
+        self.language = LANGUAGES[self._pool](self.task)
+        self._scorer = self._scorer_of(self.train)
+        rng = np.random.default_rng(trial.seeds.population)
+        self.genomes = self.language.first_genomes(settings, rng)
+        self._family_order = np.arange(settings.population)
+        """The individuals, as the leaves of their family tree."""
         self._best = BestSoFar(math.inf, [], 0)
 
     def generations(self) -> Iterator[Row]:
@@ -65,50 +64,41 @@ class Evolution:
         checks = 0
         for generation in itertools.count():
             search.advance_to(generation)
-            programs = self.expressions.compile(self.genomes)
-            scores = Scores.of(programs, self._scorer)
-            drawn = search.draw_cases(scores.solved_by, individuals=len(programs), cases=cases)
-            sample, sizes = scores.on(drawn), self.expressions.sizes(programs)
-            row = self._describe(generation, sample, sizes)
-            self._keep_best(scores)
+            programs = self.language.compile(self.genomes)
+            drawn, scores = self._score_on_sample(programs)
+            sizes = self.language.sizes(programs)
+            row = self._describe(generation, scores, sizes)
 
             # As in the paper, checking a sample's solver on all cases comes out of the budget.
-            solvers = int(np.count_nonzero(sample.totals() == 0))
+            solvers = int(np.count_nonzero(scores.totals == 0))
             search.spend(len(programs) * len(drawn) + solvers * (cases - len(drawn)))
             checks += solvers
             steps = 1 + checks / (settings.population * settings.downsample)
-            last = self._best.error == 0 or search.budget.share_spent(steps=steps) == 1
+            is_spent = search.budget.share_spent(steps=steps) == 1
+            self._keep_best(programs, scores, sizes, of_all=is_spent)
 
             measures = len(self.task.measures)
             columns = (drawn[:, np.newaxis] * measures + np.arange(measures)).ravel()
-            errors, distinct = sample.matrix(), sample.distinct
-            if last:
+            errors, distinct = scores.matrix(), scores.distinct
+            if is_spent or self._best.error == 0:
                 search.leave_unchosen(errors, cases=columns, sizes=sizes, distinct=distinct)
                 yield search.record(row)
                 return
             parents = search.choose(errors, cases=columns, sizes=sizes, distinct=distinct)
-            self.genomes = umad(
-                self.genomes,
-                parents,
-                self.expressions.pool,
-                addition_rate=settings.addition_rate,
-                rng=search.rng,
-            )
+            self.genomes = self.language.children(self.genomes, parents, settings, search.rng)
+            self._family_order = self._family_order.argsort()[parents].argsort()
             yield search.record(row)
 
     def run(self) -> Outcome:
         """Evolve, then test the best program and write it out."""
-        with _collector_paused():
-            for _ in self.generations():
-                gc.collect(0)  # whatever cycles a selector left
-        return self._conclude()
-
-    def _conclude(self) -> Outcome:
-        problem = self._trial.problem
-        genome = Genomes.from_lists([self._best.genome])
-        program = int(self.expressions.compile(genome)[0])
-        tester = Scorer(self.expressions, self.task, self.test, cache_bytes=TEST_CACHE_BYTES)
-        test_error = float(tester.errors(program).round(TEST_DECIMALS).sum())
+        for _ in self.generations():
+            pass
+        (program,) = self.language.compile(Genomes.from_lists([self._best.genome])).tolist()
+        if program != NONE and self._pool == "general":
+            # What the training cases do not need is likely to go wrong on others.
+            program = simplify(program, self.language, [self._scorer])
+        tester = self._scorer_of(self.test)
+        test_error = float(tester.score(np.array([program])).vectors.round(TEST_DECIMALS).sum())
         solved = self._best.error == 0 and test_error == 0
         metrics: Row = {
             "solved": solved,
@@ -120,37 +110,49 @@ class Evolution:
         }
         artifacts = {}
         if program != NONE:
-            tree = simplify(program, self.expressions, [self._scorer, tester])
-            pool = self.expressions.pool
-            metrics |= {"program": expression_source(tree, pool), "program_size": tree.size}
-            script = script_source(tree, pool, problem, self._best.error, test_error)
+            if self._pool == "paper":
+                program = simplify(program, self.language, [self._scorer, tester])
+            source = expression_source(program, self.language)
+            metrics |= {"program": source, "program_size": self.language.node(program).size}
+            script = script_source(source, self._trial.problem, self._best.error, test_error)
             artifacts["solution.py"] = script.encode()
         return self._search.outcome(metrics, artifacts, self._best.position if solved else None)
 
-    def _describe(self, generation: int, sample: Scores, sizes: NDArray[np.int64]) -> Row:
-        totals = sample.totals()
+    def _scorer_of(self, cases: list[Case]) -> Scorer:
+        return Scorer(self.language, self.task, cases, self.limits)
+
+    @cached_property
+    def _sample_scorer(self) -> Scorer:
+        """Apart from the other, whose results would be lost with each new sample."""
+        return self._scorer_of(self.train)
+
+    def _score_on_sample(self, programs: Ints) -> tuple[NDArray[np.intp], Scores]:
+        drawn = self._search.draw_cases(
+            lambda rows: self._scorer.score(programs[rows]).by_case().sum(axis=2) == 0,
+            individuals=len(programs),
+            cases=len(self.train),
+        )
+        scorer = self._scorer if len(drawn) == len(self.train) else self._sample_scorer
+        by_family = scorer.score(programs[self._family_order], drawn)
+        return drawn, Scores(by_family.vectors, by_family.vector_of[self._family_order.argsort()])
+
+    def _describe(self, generation: int, scores: Scores, sizes: Ints) -> Row:
         return {
             "generation": generation,
-            "best_error": float(totals.min()),
-            "median_error": float(np.median(totals)),
-            "distinct_errors": sample.distinct,
+            "best_error": float(scores.totals.min()),
+            "median_error": float(np.median(scores.totals)),
+            "distinct_errors": scores.distinct,
             "mean_program_size": float(sizes[sizes > 0].mean()) if sizes.any() else None,
             "mean_genome_length": float(self.genomes.lengths.mean()),
         }
 
-    def _keep_best(self, scores: Scores) -> None:
-        totals = scores.totals()
-        best = int(totals.argmin())
-        self._best = min(self._best, BestSoFar(totals[best].item(), self.genomes[best], best))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The caches hold no cycles, yet Python would search them for some again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    def _keep_best(self, programs: Ints, scores: Scores, sizes: Ints, *, of_all: bool) -> None:
+        """Try on all cases the best on this generation's sample, and any that solve the sample."""
+        # Of equals, the smallest is likeliest to hold on other cases. The paper takes the first.
+        order = sizes.argsort(kind="stable") if self._pool == "general" else np.arange(len(sizes))
+        is_candidate = of_all | (scores.totals[order] == 0)
+        is_candidate[scores.totals[order].argmin()] = True
+        candidates = order[is_candidate]
+        totals = self._scorer.score(programs[candidates]).totals
+        best = int(candidates[totals.argmin()])
+        self._best = min(self._best, BestSoFar(totals.min().item(), self.genomes[best], best))

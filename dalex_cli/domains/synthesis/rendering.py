@@ -1,31 +1,30 @@
 """A program as Python: one expression, or a script that runs by itself."""
 
 import ast
+import inspect
 
 from dalex_cli.domains.contract import Problem
-from dalex_cli.domains.synthesis.language.expressions import Tree
-from dalex_cli.domains.synthesis.language.genes import CALL, CONSTANT, INPUT, ITEM, MAP, GenePool
+from dalex_cli.domains.synthesis.functions import runtime
+from dalex_cli.domains.synthesis.functions.library import FUNCTIONS
+from dalex_cli.domains.synthesis.language import genes
+from dalex_cli.domains.synthesis.language.expressions import Expressions, Node
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.language.paper.pool import PRINTS
+from dalex_cli.domains.synthesis.language.static_types import STR
 from dalex_cli.domains.synthesis.problems.tasks import TaskData
 
 # Python would skip or reorder the arguments of these, which shows if they print.
 _IN_ORDER = {
-    "and": "both({}, {})",
-    "or": "either({}, {})",
-    "if": "choose({}, {}, {})",
-    "list-contains": "contains({}, {})",
+    "strict-and": "both({}, {})",
+    "strict-or": "either({}, {})",
+    "strict-if": "choose({}, {}, {})",
+    "contains": "contains({}, {})",
 }
-_HELPERS = {
-    "mod": "def mod(a, b):\n    return a % b if b else 0.0",
-    "div": "def div(a, b):\n    return a / b if b else 0.0",
-    "floordiv": "def floordiv(a, b):\n    return a // b if b else 0.0",
-    "both": "def both(a, b):\n    return a and b",
-    "either": "def either(a, b):\n    return a or b",
-    "choose": "def choose(condition, a, b):\n    return a if condition else b",
-    "contains": "def contains(items, item):\n    return item in items",
-    "show": 'def show(value):\n    print(value, end="")\n    return value',
-    "show_line": "def show_line(value):\n    print(value)\n    return value",
-    "show_first": 'def show_first(shown, value):\n    print(shown, end="")\n    return value',
-    "show_second": 'def show_second(value, shown):\n    print(shown, end="")\n    return value',
+_VARIABLES = {
+    genes.INDEX: "index",
+    genes.ITEM: "item",
+    genes.SECOND_ITEM: "other",
+    genes.ACCUMULATOR: "total",
 }
 _SCRIPT = '''\
 """{title}
@@ -45,18 +44,16 @@ if __name__ == "__main__":
 '''
 
 
-def expression_source(tree: Tree, pool: GenePool) -> str:
+def expression_source(program: int, expressions: Expressions) -> str:
     """The program as one expression, with no more parentheses than it needs."""
-    return ast.unparse(ast.parse(_source(tree, pool), mode="eval"))
+    return ast.unparse(ast.parse(_Writer(expressions).write(program), mode="eval"))
 
 
 def script_source(
-    tree: Tree, pool: GenePool, problem: Problem[TaskData], train_error: float, test_error: float
+    expression: str, problem: Problem[TaskData], train_error: float, test_error: float
 ) -> str:
     """A module whose `solve` is the program, with a command line."""
     task = problem.data.task
-    expression = expression_source(tree, pool)
-    names = {node.id for node in ast.walk(ast.parse(expression)) if isinstance(node, ast.Name)}
     inputs = list(enumerate(task.input_types, start=1))
     parameters = ", ".join(f"input{number}: {type_}" for number, type_ in inputs)
     statement = f"return {expression}" if task.returned else expression
@@ -66,17 +63,31 @@ def script_source(
         main = f'print("\\n" + repr({call}))'
     else:
         main = f"print(repr({call}))" if task.returned else call
+    names = {node.id for node in ast.walk(ast.parse(expression)) if isinstance(node, ast.Name)}
+    used = {name: value for name, value in vars(runtime).items() if name in names}
+    imports = ["import json"] * ("json.loads" in call) + ["import sys"]
+    imports += [f"from math import {name}" for name in used if name in runtime.__all__]
+    helpers = [_definition(used[name]) for name in used if name not in runtime.__all__]
     name = "".join(c if c.isprintable() and c not in '"\\' else " " for c in problem.name)
     return _SCRIPT.format(
         title=f"A program evolved for {name}.",
         train_error=train_error,
         test_error=test_error,
-        imports="import json\nimport sys" if "json.loads" in call else "import sys",
-        definitions="\n\n\n".join(
-            [solve, *(text for key, text in _HELPERS.items() if key in names)]
-        ),
+        imports="\n".join(imports),
+        definitions="\n\n\n".join([solve, *helpers]),
         main=main,
     )
+
+
+def _definition(function: object) -> str:
+    """Its source without annotations, which would need imports."""
+    (definition,) = ast.parse(inspect.getsource(function)).body  # type: ignore[arg-type]
+    for node in ast.walk(definition):
+        if isinstance(node, ast.arg):
+            node.annotation = None
+        elif isinstance(node, ast.FunctionDef):
+            node.returns = None
+    return ast.unparse(definition)
 
 
 def _argument(number: int, type_: str) -> str:
@@ -85,25 +96,69 @@ def _argument(number: int, type_: str) -> str:
     return f"json.loads(sys.argv[{number}]{', parse_int=float' if 'float' in type_ else ''})"
 
 
-def _source(tree: Tree, pool: GenePool) -> str:
-    entry = pool.entry(tree.gene)
-    arguments = [f"({_source(argument, pool)})" for argument in tree.arguments]
-    if entry.kind == CONSTANT:
-        return repr(pool.value(tree.gene))
-    if entry.kind == INPUT:
-        return f"input{entry.meaning + 1}"
-    if entry.kind == ITEM:
-        return "item"
-    if entry.kind != CALL:
-        loop = "[{1} for item in {0}]" if entry.kind == MAP else "[item for item in {0} if {1}]"
-        return loop.format(*arguments)
-    if entry.meaning.name in _IN_ORDER and any(_prints(it, pool) for it in tree.arguments[1:]):
-        return _IN_ORDER[entry.meaning.name].format(*arguments)
-    return entry.meaning.source.format(*arguments)
+class _Writer:
+    def __init__(self, expressions: Expressions):
+        self._expressions, self._pool = expressions, expressions.pool
+
+    def write(self, identity: int) -> str:
+        """Python for a node, in parentheses."""
+        return f"({self._write(self._expressions.node(identity))})"
+
+    def _write(self, node: Node) -> str:
+        if node.kind == genes.CONSTANT:
+            return repr(self._pool.value(node.gene))
+        if node.kind == genes.INPUT:
+            return f"input{self._pool.value(node.gene) + 1}"
+        if node.kind in _VARIABLES:
+            return _variable(node.kind, node.level)
+        if genes.MAP <= node.kind <= genes.SCAN:
+            return self._loop(node)
+        arguments = [self.write(it) for it in node.arguments if it != NONE]
+        if node.kind == genes.PROGRAM:
+            returns, prints = (it != NONE for it in node.arguments[:2])
+            form = "show_first({1}, {0})" if returns and prints else "show({})" if prints else "{}"
+            return form.format(*arguments)
+        name = self._pool.entry(node.gene).name
+        if name in _IN_ORDER and any(map(self._prints, node.arguments[1 : len(arguments)])):
+            return _IN_ORDER[name].format(*arguments)
+        return FUNCTIONS[name].python.format(*arguments)
+
+    def _loop(self, node: Node) -> str:
+        own, body, extra, _ = node.arguments
+        loop = self._expressions.node(own)
+        sequences = [self.write(it) for it in loop.arguments[:2] if it != NONE]
+        kinds = [genes.ITEM, genes.SECOND_ITEM][: len(sequences)]
+        names = [_variable(kind, loop.level + 1) for kind in kinds]
+        inside = [self.write(it) for it in (body, extra) if it != NONE]
+        index = _variable(genes.INDEX, loop.level + 1)
+        variables = ((part.kind, part.arguments[0]) for part in self._parts(body, extra))
+        has_index = (genes.INDEX, own) in variables
+        if node.kind in (genes.FOLD, genes.SCAN):
+            start = self.write(self._expressions.node(extra).arguments[1])
+            if has_index:
+                names, sequences = [*names, index], [*sequences, f"range(len({sequences[0]}))"]
+            step = f"lambda {inside[1][1:-1]}, {', '.join(names)}: {inside[0]}"
+            helper = "fold" if node.kind == genes.FOLD else "scan"
+            return f"{helper}({step}, {start}, {', '.join(sequences)})"
+        targets = f"({', '.join(names)})"
+        source = sequences[0] if len(sequences) == 1 else f"zip({', '.join(sequences)})"
+        if has_index:
+            targets, source = f"{index}, {targets}", f"enumerate({source})"
+        value, *conditions = [names[0], *inside] if node.kind == genes.FILTER else inside
+        clauses = f"for {targets} in {source}" + "".join(f" if {it}" for it in conditions)
+        if node.type == STR:
+            return f"''.join([{value} {clauses}])"
+        return (
+            f"sum([{value} {clauses}], [])" if node.kind == genes.CHAIN else f"[{value} {clauses}]"
+        )
+
+    def _parts(self, *identities: int) -> list[Node]:
+        parts = (part for it in identities if it != NONE for part in self._expressions.parts(it))
+        return [*map(self._expressions.node, parts)]
+
+    def _prints(self, identity: int) -> bool:
+        return any(self._pool.entry(part.gene).name in PRINTS for part in self._parts(identity))
 
 
-def _prints(tree: Tree, pool: GenePool) -> bool:
-    entry = pool.entry(tree.gene)
-    if entry.kind == CALL and entry.meaning.prints is not None:
-        return True
-    return any(_prints(argument, pool) for argument in tree.arguments)
+def _variable(kind: int, level: int) -> str:
+    return _VARIABLES[kind] + (str(level) if level > 1 else "")

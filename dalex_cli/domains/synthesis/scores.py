@@ -1,5 +1,6 @@
 """An evaluated population."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -8,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from xxhash import xxh3_128_intdigest
 
-from dalex_cli.domains.synthesis.scoring import Errors, Scorer
+from dalex_cli.domains.ranges import running_totals
+
+Errors = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Scores:
-    """A population's errors on all training cases, with shared error vectors held once."""
+    """A population's errors, with most shared error vectors held once."""
 
     vectors: Errors
     """(behaviours, cases, measures)"""
@@ -21,25 +24,23 @@ class Scores:
     """(individuals,)"""
 
     @classmethod
-    def of(cls, programs: NDArray[np.int64], scorer: Scorer) -> Self:
-        """Score each distinct program."""
-        distinct, program_of = np.unique(programs, return_inverse=True)
-        errors = [scorer.errors(program) for program in distinct.tolist()]
-        _, firsts, vector_of = np.unique(
-            [id(vector) for vector in errors], return_index=True, return_inverse=True
-        )
-        return cls(np.array([errors[first] for first in firsts]), vector_of[program_of])
+    def joined(cls, groups: Sequence[Self]) -> Self:
+        """The individuals of each group in turn."""
+        if len(groups) == 1:
+            return groups[0]
+        firsts = running_totals(np.array([len(group.vectors) for group in groups]))
+        positions = [group.vector_of + first for group, first in zip(groups, firsts, strict=False)]
+        return cls(np.concatenate([group.vectors for group in groups]), np.concatenate(positions))
 
-    def on(self, cases: NDArray[np.intp]) -> Self:
-        """The errors on some of the cases."""
-        if len(cases) == self.vectors.shape[1]:
-            return self
-        return type(self)(self.vectors.take(cases, axis=1), self.vector_of)
+    def by_case(self) -> Errors:
+        """(individuals, cases, measures)"""
+        return self.vectors.take(self.vector_of, axis=0)
 
     def matrix(self) -> Errors:
         """(individuals, cases x measures), as selectors take it."""
-        return self.vectors.reshape(len(self.vectors), -1).take(self.vector_of, axis=0)
+        return self.by_case().reshape(len(self.vector_of), -1)
 
+    @cached_property
     def totals(self) -> Errors:
         """Each individual's summed error."""
         return self.vectors.sum(axis=(1, 2))[self.vector_of]
@@ -48,7 +49,3 @@ class Scores:
     def distinct(self) -> int:
         """The number of different error vectors."""
         return len(set(map(xxh3_128_intdigest, self.vectors)))
-
-    def solved_by(self, individuals: NDArray[np.intp]) -> NDArray[np.bool_]:
-        """(individuals, cases): where these have no error."""
-        return self.vectors[self.vector_of[individuals]].sum(axis=2) == 0

@@ -1,88 +1,126 @@
-"""From programs to error vectors, each worked out once."""
+"""From programs to their errors on some cases."""
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dalex_cli.data.psb.examples import Case
-from dalex_cli.domains.synthesis.interpreter.bits import from_bits
-from dalex_cli.domains.synthesis.interpreter.columns import Column
-from dalex_cli.domains.synthesis.interpreter.evaluation import CACHE_BYTES, Evaluator
-from dalex_cli.domains.synthesis.interpreter.scopes import Result, TooManyRowsError
+from dalex_cli.domains.synthesis.functions.library import FUNCTIONS
+from dalex_cli.domains.synthesis.functions.words import REAL, TRUE
+from dalex_cli.domains.synthesis.interpreter.columns import CONSTANT, PENDING, HeapFullError
+from dalex_cli.domains.synthesis.interpreter.evaluation import Machine, score_programs
+from dalex_cli.domains.synthesis.interpreter.heap import Heap
 from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.problems.measures import PENALTY
+from dalex_cli.domains.synthesis.language.genes import CALL, INPUT, Ints
+from dalex_cli.domains.synthesis.language.limits import Limits
 from dalex_cli.domains.synthesis.problems.tasks import Task
+from dalex_cli.domains.synthesis.scores import Scores
 
-Errors = NDArray[np.float64]
-
-_SILENCE = Column([""])
+CACHE_BYTES = 64_000_000
+"""More would spare some evaluations, but costs as much in fresh pages of memory."""
 
 
 class Scorer:
-    """Scores the programs of one table on fixed cases of a task."""
+    """Scores the programs of one table. What it computes is kept until the cases change."""
 
     def __init__(
         self,
         expressions: Expressions,
         task: Task,
         cases: Sequence[Case],
+        limits: Limits,
         *,
         cache_bytes: int = CACHE_BYTES,
     ):
-        self._expressions = expressions
-        self._task = task
-        self._cases = cases
-        self._every_case = (1 << len(cases)) - 1
-        self._cache_bytes = cache_bytes
-        self._expected = [
-            Column(task.expected(case, printed=measure.printed) for case in cases)
-            for measure in task.measures
-        ]
-        self._evaluator = Evaluator(
-            expressions,
-            [case.inputs for case in cases],
-            keeps_printed=bool(task.printed),
-            cache_bytes=cache_bytes,
+        self._expressions, self._epoch = expressions, expressions.epoch
+        pool = expressions.pool
+        self._heap = heap = Heap(limits, pool.value)
+        self._meanings = np.array(
+            [heap.add_function(FUNCTIONS[it.name]) if it.kind == CALL else 0 for it in pool.entries]
         )
+        self._input_genes = pool.genes_of(INPUT)
+        self._measures = np.array(
+            [(heap.add_function(FUNCTIONS[name]), printed, 0) for name, printed in task.measures]
+        )
+        expected = {
+            printed: heap.encode([task.expected(case, printed=printed) for case in cases])
+            for printed in {measure.printed for measure in task.measures}
+        }
+        self._expected = np.array([expected[measure.printed] for measure in task.measures])
+        by_input = zip(*(case.inputs for case in cases), strict=True)
+        self._inputs = np.array([*map(heap.encode, by_input)]).reshape(-1, len(cases))
+        self._penalty = heap.encode([task.penalty])[0]
+        self._room = cache_bytes // 8
+        heap.keep(self._room + (len(self._inputs) + len(task.measures) + 2) * (len(cases) + 1))
+        self._all_cases = np.arange(len(cases))
+        self._known = np.zeros(0, dtype=np.int64)
+        self._start_afresh(self._all_cases)
 
-    def errors(self, program: int) -> Errors:
-        """(cases, measures) errors. Programs that behave alike mostly get the same array."""
+    def score(self, programs: Ints, cases: NDArray[np.intp] | None = None) -> Scores:
+        """The programs' errors on all the cases, or on these.
+
+        They are evaluated in order, so relatives should be neighbours: the heap may not hold all.
+        """
+        distinct = programs[np.sort(np.unique(programs, return_index=True)[1])]
+        program_of = distinct.argsort()[np.searchsorted(np.sort(distinct), programs)]
+        outputs = self._expressions.outputs(distinct)
+        if self._epoch != self._expressions.epoch or len(self._known) < len(self._nodes):
+            self._epoch, self._known = self._expressions.epoch, np.zeros(len(self._nodes), np.int64)
+        scores = self._score(outputs, self._all_cases if cases is None else cases)
+        return Scores(scores.vectors, scores.vector_of[program_of])
+
+    @property
+    def _nodes(self) -> NDArray[np.void]:
+        return self._expressions.table.nodes
+
+    def _score(self, outputs: Ints, cases: NDArray[np.intp]) -> Scores:
+        batches = []
+        is_fresh = not np.array_equal(cases, self._cases)
+        while len(outputs):
+            if is_fresh:
+                self._start_afresh(cases)
+            batch = self._score_while_there_is_room(outputs)
+            if is_fresh and not len(batch.vector_of):
+                batch = self._score_in_halves(outputs[:1], cases)
+            batches.append(batch)
+            outputs, is_fresh = outputs[len(batch.vector_of) :], True
+        return Scores.joined(batches)
+
+    def _score_while_there_is_room(self, outputs: Ints) -> Scores:
+        found = np.zeros(len(outputs), dtype=np.int64)
+        machine = Machine(self._nodes, self._known, self._meanings, *self._fixed_columns)
         try:
-            result = self._evaluator.run(program)
-        except TooManyRowsError:
-            return np.concatenate([half.errors(program) for half in self._halves])
-        returned = result.value if self._task.returned else None
-        key = (result.failed, returned, result.printed)
-        errors = self._evaluator.cache.scores.get(key)
-        if errors is None:
-            errors = self._measure(result)
-            self._evaluator.cache.remember(key, errors)
-        return errors
+            self._heap.run(score_programs, machine, outputs, self._measures, self._penalties, found)
+        except HeapFullError:
+            found = found[found != 0]
+        distinct, vector_of = np.unique(found, return_inverse=True)
+        shape = (len(distinct), len(self._cases), len(self._measures))
+        cells = sliding_window_view(self._heap.array, shape[1] * shape[2])[distinct + 1]
+        cells -= REAL
+        return Scores(cells.view(np.float64).reshape(shape), vector_of)
 
-    def _measure(self, result: Result) -> Errors:
-        errors = np.empty((len(self._cases), len(self._task.measures)))
-        if result.failed != self._every_case:
-            for index, measure in enumerate(self._task.measures):
-                output = (result.printed or _SILENCE) if measure.printed else result.value
-                errors[:, index] = self._measure_output(index, output)
-        if result.failed:
-            errors[from_bits(result.failed, len(self._cases))] = PENALTY
-        return errors
+    def _score_in_halves(self, output: Ints, cases: NDArray[np.intp]) -> Scores:
+        """For a program that fills the heap by itself. A single case gets all it needs."""
+        if len(cases) == 1:
+            self._room *= 2
+            self._heap.clear()
+            self._heap.keep(self._room)
+            self._cases = self._all_cases[:0]
+            return self._score(output, cases)
+        halves = [self._score(output, half).vectors for half in np.array_split(cases, 2)]
+        return Scores(np.concatenate(halves, axis=1), np.zeros(1, dtype=np.intp))
 
-    def _measure_output(self, index: int, output: Column) -> NDArray[Any]:
-        errors = self._evaluator.cache.scores.get((index, output))
-        if errors is None:
-            errors = np.asarray(self._task.measures[index].errors(output, self._expected[index]))
-            self._evaluator.cache.remember((index, output), errors)
-        return errors
-
-    @cached_property
-    def _halves(self) -> list["Scorer"]:
-        middle = len(self._cases) // 2
-        return [
-            Scorer(self._expressions, self._task, half, cache_bytes=self._cache_bytes // 4)
-            for half in (self._cases[:middle], self._cases[middle:])
-        ]
+    def _start_afresh(self, cases: NDArray[np.intp]) -> None:
+        heap, self._cases = self._heap, cases
+        heap.clear()
+        self._known[:] = 0
+        self._meanings[self._input_genes] = [heap.add_column(it) for it in self._inputs[:, cases]]
+        self._measures[:, 2] = [heap.add_column(it) for it in self._expected[:, cases]]
+        self._penalties = heap.add_column(np.full(len(cases), self._penalty))
+        self._fixed_columns = (
+            heap.add_column(np.arange(len(cases))),
+            heap.add([CONSTANT, TRUE]),
+            heap.add([PENDING, 0]),
+        )

@@ -1,7 +1,7 @@
 """What a spec can say about a synthesis run and about a problem."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
@@ -23,15 +23,35 @@ class SynthesisSettings(DownsamplingSettings):
         population shortest_genome
     """
 
+    first_values: ClassVar = {"pool": "paper"}
+
+    pool: Literal["auto", "paper", "general"] = Field(
+        "auto",
+        description="The genes that programs are made of. `auto` is `paper` on the paper's seven "
+        "problems, and `general` on all else",
+    )
     population: int = Field(1000, ge=1, le=1_000_000, description="Genomes in each generation")
     generations: int = Field(
         300, ge=1, description="The budget on all cases; it is divided by `downsample`"
     )
     addition_rate: float = Field(
-        0.09, ge=0, le=1, description="UMAD's chance of a new gene; deletion balances it"
+        0.09,
+        ge=0,
+        le=1,
+        description="UMAD's chance of a new gene; deletion balances it. In the general pool, "
+        "a tenth of the changes that a child expects",
     )
     shortest_genome: int = Field(10, ge=0, le=MAX_GENES, description="In the first generation")
     longest_genome: int = Field(60, ge=1, le=MAX_GENES, description="In the first generation")
+
+    @property
+    def first_lengths(self) -> tuple[int, int]:
+        """The least and most genes of a random genome."""
+        return self.shortest_genome, self.longest_genome
+
+    def pool_for(self, is_in_paper: bool) -> str:
+        """`paper` or `general`."""
+        return self.pool if self.pool != "auto" else "paper" if is_in_paper else "general"
 
     @model_validator(mode="after")
     def _lengths_are_in_order(self) -> Self:

@@ -1,87 +1,60 @@
 """Making a program smaller without changing any of its errors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from dalex_cli.domains.synthesis.language.compiler import NONE
-from dalex_cli.domains.synthesis.language.expressions import Expressions, Tree
-from dalex_cli.domains.synthesis.language.genes import (
-    CALL,
-    CLOSE,
-    FILTER,
-    INPUT,
-    MAP,
-    OPEN,
-    GenePool,
-)
-from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.language.expressions import Expressions
+from dalex_cli.domains.synthesis.language.genes import CALL, INPUT, LOOP, PROGRAM
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.language.paper.pool import PRINTS
 from dalex_cli.domains.synthesis.scoring import Scorer
 
-MAX_TRIALS = 3_000
+MAX_TRIALS = 5_000
 
 
-def simplify(program: int, expressions: Expressions, scorers: Sequence[Scorer]) -> Tree:
-    """Replace parts by their own parts, or by constants, while the errors stay as they are.
-
-    Candidates go through the compiler as genomes, so whatever is kept is well typed.
-    """
+def simplify(program: int, expressions: Expressions, scorers: Sequence[Scorer]) -> int:
+    """Replace parts by their own parts, or by constants, while the errors stay as they are."""
     pool = expressions.pool
-    targets = [scorer.errors(program) for scorer in scorers]
-    tree = expressions.tree(program)
-    position = unchanged = trials = 0
-    while unchanged < tree.size and trials < MAX_TRIALS:
-        candidates = sorted(_smaller(tree, position % tree.size, pool), key=lambda it: it.size)
-        for candidate in candidates:
-            program = int(expressions.compile(Genomes.from_lists([genome_of(candidate, pool)]))[0])
-            trials += 1
-            if program != NONE and all(
-                np.array_equal(scorer.errors(program), target)
-                for scorer, target in zip(scorers, targets, strict=True)
-            ):
-                tree, unchanged = expressions.tree(program), 0
-                break
-        else:
-            position, unchanged = position + 1, unchanged + 1
-    return tree
+    leaves = [expressions.add(gene) for gene in (*pool.literals(), *pool.genes_of(INPUT))]
+    targets = [scorer.score(np.array([program])).vectors for scorer in scorers]
+    parts = expressions.parts(program)
+    waiting: list[int] = []
+    trials, has_changed = 0, True
+    while trials < MAX_TRIALS and (waiting or has_changed):
+        if not waiting:
+            waiting, has_changed = list(parts), False
+        part = waiting.pop()  # the outermost first
+        if part not in parts:
+            continue
+        candidates = expressions.substituted(parts, part, _smaller(part, expressions, leaves))
+        candidates = candidates[expressions.are_programs(candidates)]
+        candidates = candidates[expressions.sizes(candidates) < expressions.node(program).size]
+        trials += len(candidates)
+        for scorer, target in zip(scorers, targets, strict=True):
+            if len(candidates):
+                errors = scorer.score(candidates)
+                candidates = candidates[
+                    (errors.vectors == target).all(axis=(1, 2))[errors.vector_of]
+                ]
+        if len(candidates):
+            program = int(candidates[expressions.sizes(candidates).argmin()])
+            parts, has_changed = expressions.parts(program), True
+    return program
 
 
-def genome_of(tree: Tree, pool: GenePool) -> list[int]:
-    """Genes that compile to `tree`."""
-    parts = [genome_of(argument, pool) for argument in tree.arguments]
-    if pool.entry(tree.gene).kind in (MAP, FILTER):
-        parts[1] = [*pool.genes_of(OPEN), *parts[1], *pool.genes_of(CLOSE)]
-    return [gene for part in reversed(parts) for gene in part] + [tree.gene]
-
-
-def _smaller(tree: Tree, position: int, pool: GenePool) -> Iterator[Tree]:
-    """Each way to shrink the node at `position`, counted in preorder."""
-    if position == 0:
-        if tree.arguments:
-            yield from dict.fromkeys([*_parts(tree), *_leaves(pool), *_plain_prints(tree, pool)])
-        return
-    position -= 1
-    for index, argument in enumerate(tree.arguments):
-        if position < argument.size:
-            before, after = tree.arguments[:index], tree.arguments[index + 1 :]
-            for smaller in _smaller(argument, position, pool):
-                yield Tree(tree.gene, (*before, smaller, *after))
-            return
-        position -= argument.size
-
-
-def _parts(tree: Tree) -> Iterator[Tree]:
-    for argument in tree.arguments:
-        yield argument
-        yield from _parts(argument)
-
-
-def _leaves(pool: GenePool) -> Iterator[Tree]:
-    return map(Tree, [*pool.literals(), *pool.genes_of(INPUT)])
-
-
-def _plain_prints(tree: Tree, pool: GenePool) -> Iterator[Tree]:
-    """A print of one value that returns another, without that other."""
-    entry = pool.entry(tree.gene)
-    if entry.kind == CALL and entry.meaning.prints is not None and len(tree.arguments) > 1:
-        yield Tree(pool.gene_of_function("print-tap"), (tree.arguments[entry.meaning.prints],))
+def _smaller(part: int, expressions: Expressions, leaves: list[int]) -> list[int]:
+    """What might stand for a part, in an order that does not depend on ids."""
+    node = expressions.node(part)
+    if node.size == 1 or node.kind in (LOOP, PROGRAM):
+        return []
+    within = [part]
+    for outer in within:
+        arguments = expressions.node(outer).arguments
+        within += [it for it in dict.fromkeys(arguments) if it != NONE and it not in within]
+    found = [*(it for it in within[1:] if expressions.node(it).kind != LOOP), *leaves]
+    name = expressions.pool.entry(node.gene).name
+    if name in PRINTS:  # a print of one value that returns another, without that other
+        (print_tap,) = expressions.pool.genes_of(CALL, "print-tap")
+        found.append(expressions.add(print_tap, node.arguments[PRINTS[name][0]]))
+    return found

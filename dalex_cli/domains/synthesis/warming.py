@@ -1,21 +1,41 @@
-"""Calling each kernel once, so that no run is charged for compiling it."""
+"""Compiling what a task needs under its gene pool, in parts that workers can share."""
 
-from dalex_cli.domains.synthesis import evolution  # noqa: F401
-from dalex_cli.domains.synthesis.interpreter.columns import Column
-from dalex_cli.domains.synthesis.interpreter.vectorised import call_vectorised
-from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.language.genes import GenePool
-from dalex_cli.domains.synthesis.language.genomes import Genomes
-from dalex_cli.domains.synthesis.language.static_types import ANY
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from dalex_cli.domains.synthesis.functions.library import FUNCTIONS
+from dalex_cli.domains.synthesis.interpreter.evaluation import Machine, score_programs
+from dalex_cli.domains.synthesis.language.genes import CALL
+from dalex_cli.domains.synthesis.language.nodes import NODE
+from dalex_cli.domains.synthesis.languages import LANGUAGES
+from dalex_cli.domains.synthesis.native import address_of
+from dalex_cli.domains.synthesis.problems.tasks import Task
+from dalex_cli.domains.synthesis.settings import SynthesisSettings
 
 
-def warm_up() -> None:
-    """Compile, or load from numba's cache."""
-    Expressions(GenePool([], []), ANY, capacity=1).compile(Genomes.from_lists([[]]))
-    text = Column(["a"])
-    call_vectorised("neg", [Column([1])])
-    call_vectorised("to-string", [Column([1])])
-    call_vectorised("isalpha", [text])
-    call_vectorised("strip", [text, text])
-    call_vectorised("split", [text, text])
-    call_vectorised("to-string", [Column([["a"]])])
+def warm_up_parts(task: Task, pool: str) -> dict[str, Callable[[], object]]:
+    """The two long ones first, and then a part for each function's kernel."""
+    entries = LANGUAGES[pool](task, capacity=1).pool.entries
+    names = [measure.name for measure in task.under(pool).measures]
+    names += [entry.name for entry in entries if entry.kind == CALL]
+    kernels = [FUNCTIONS[name].kernel for name in names]
+    return {
+        "the interpreter": _score_nothing,
+        f"the {pool} pool": partial(_breed_once, task, pool),
+        **{f"{it.__module__}.{it.__name__}": partial(address_of, it) for it in kernels},
+    }
+
+
+def _score_nothing() -> None:
+    row, table = np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=np.int64)
+    score_programs(0, Machine(np.zeros(0, dtype=NODE), row, row, 0, 0, 0), table, table, 0, row)
+
+
+def _breed_once(task: Task, pool: str) -> None:
+    language, settings = LANGUAGES[pool](task, capacity=64), SynthesisSettings(population=1)
+    rng, parents = np.random.default_rng(0), np.zeros(1, dtype=np.int64)
+    genomes = language.children(language.first_genomes(settings, rng), parents, settings, rng)
+    language.outputs(language.compile(genomes))
+    language.substituted([language.add(language.pool.literals()[0])], 0, [])

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from dalex_cli.runner.spec.description import describe_spec
 from dalex_cli.runner.spec.layers import Overrides
 from dalex_cli.runner.spec.names import refuse_repeats
 from dalex_cli.runner.spec.problem_entries import ProblemRequest
+from dalex_cli.runner.spec.variants import Variant, all_different
 from dalex_cli.store.records import Manifest, RunKey
 
 
@@ -90,8 +92,6 @@ def _plan(spec: Spec, loader: ProblemLoader, fetch: bool, skip_missing_data: boo
             left_out[request.entry.name] = str(error)
     # Two spellings may have led the domain to one data set.
     refuse_repeats([(one.name, request.place) for request, one in loaded], "problem", "remove one")
-    for request, problem in loaded:
-        _check(spec, request, problem)
     runs = tuple(run for request, problem in loaded for run in _runs(spec, request, problem))
     manifest = Manifest(
         name=spec.name,
@@ -113,19 +113,25 @@ def _plan(spec: Spec, loader: ProblemLoader, fetch: bool, skip_missing_data: boo
     )
 
 
-def _check(spec: Spec, request: ProblemRequest, problem: Problem) -> None:
-    for variant in spec.variants:
+def _variants(spec: Spec, request: ProblemRequest, problem: Problem) -> tuple[Variant, ...]:
+    """The spec's variants as they take effect on one problem, checked."""
+    variants = [
+        replace(variant, settings=spec.domain.settings_for(problem, variant.settings))
+        for variant in spec.variants
+    ]
+    for variant in variants:
         try:
             spec.domain.check(problem, variant.settings, variant.selector.selector)
         except InputError as error:
             pairing = f"{problem.name} with {variant.selector.record.label}"
             raise request.place.error(f"{pairing}: {error}") from None
+    return all_different(variants, f" on {problem.name}")
 
 
 def _runs(spec: Spec, request: ProblemRequest, problem: Problem) -> Iterator[PlannedRun]:
     source = spec.domain_code.checksum if spec.domain_code else ""
     seeds = [identity.run_seed(spec.seed, problem.name, n) for n in range(request.replicates)]
-    for variant in spec.variants:
+    for variant in _variants(spec, request, problem):
         selector = variant.selector.record
         observed = tuple(entry.record for entry in variant.observed)
         shared = identity.problem_checksum(spec.domain.name + source, problem, observed)

@@ -1,8 +1,9 @@
 """Crossing the selectors with the sweep: everything that is run on each problem."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from dalex_cli.domains.contract import Domain, Settings
@@ -23,7 +24,11 @@ class Variant:
     observed: tuple[SelectorEntry, ...]
     settings: Settings
     swept: dict[str, Any]
-    checksum: str
+
+    @cached_property
+    def checksum(self) -> str:
+        """Covers all of it that can change a run."""
+        return checksum(self.selector.record.deciding(), canonical(self.settings.deciding()))
 
 
 def read_sweep(node: Node | None, model: type[Settings]) -> Sweep:
@@ -59,24 +64,29 @@ def cross(
         for name in entry.settings:
             if name in sweep:
                 raise entry.settings[name].place.error("a selector cannot fix a swept setting")
-    variants: dict[str, Variant] = {}
+    variants = []
     for point, entry in itertools.product(itertools.product(*sweep.values()), selectors):
         given = {**settings, **dict(zip(sweep, point, strict=True)), **entry.settings}
         resolved = validate(domain.settings_type, given, place)
         selector = entry.under(domain, resolved)
         dumped = resolved.model_dump(mode="json", include=set(sweep))
         swept = {name: dumped[name] for name in sweep}
-        digest = checksum(selector.record.deciding(), canonical(resolved.deciding()))
-        if earlier := variants.get(digest):
-            raise entry.place.error(
-                f"{entry.record.label!r} has the same options and settings as "
-                f"{earlier.selector.record.label!r}, so their runs would be identical; remove one"
-            )
-        variants[digest] = Variant(
-            selector=selector,
-            observed=tuple(one.under(domain, resolved) for one in observed),
-            settings=resolved,
-            swept=swept,
-            checksum=digest,
+        observers = tuple(one.under(domain, resolved) for one in observed)
+        variants.append(
+            Variant(selector=selector, observed=observers, settings=resolved, swept=swept)
         )
-    return tuple(variants.values())
+    return all_different(variants)
+
+
+def all_different(variants: Iterable[Variant], where: str = "") -> tuple[Variant, ...]:
+    """The variants, or an error for the first that would repeat another's runs."""
+    found: dict[str, Variant] = {}
+    for variant in variants:
+        if earlier := found.get(variant.checksum):
+            raise variant.selector.place.error(
+                f"{variant.selector.record.label!r} has the same options and settings as "
+                f"{earlier.selector.record.label!r}{where}, so their runs would be identical; "
+                "remove one"
+            )
+        found[variant.checksum] = variant
+    return tuple(found.values())

@@ -55,7 +55,13 @@ FEATURES = {
 
 
 def generated(name, count=1000):
-    return DEFINITIONS[name].random_cases(count, np.random.default_rng(0))
+    return cases_of(DEFINITIONS[name], count)
+
+
+def cases_of(definition, count):
+    if definition.every_input:
+        return definition.other_cases(map(definition.case, definition.edge_inputs))
+    return definition.random_cases(count, np.random.default_rng(0))
 
 
 def inputs_in(path):
@@ -107,7 +113,7 @@ def unlike_the_sample(name, definition, real_data):
     """The statistics in which generated inputs differ from the real sample."""
     folder = real_data(f"psb1/{name}")
     sample = next(path for path in folder.glob("*sample*") if "train" not in path.name)
-    ours = [case.inputs for case in definition.random_cases(2000, np.random.default_rng(0))]
+    ours = [case.inputs for case in cases_of(definition, 2000)]
     edge = inputs_in(folder / f"{name}-edge.json.gz")  # most samples have had these taken out
     expected, found = (
         dict(all_statistics(name, [inputs for inputs in rows if inputs not in edge]))
@@ -149,15 +155,11 @@ def test_cases_are_seeded_and_of_the_declared_types(name):
 
 
 @pytest.mark.parametrize(("name", "total"), LISTED.items())
-def test_listed_inputs_are_drawn_once_each_and_are_no_edge_cases(name, total):
+def test_listed_inputs_come_once_each_and_are_no_edge_cases(name, total):
     definition = DEFINITIONS[name]
-    cases = definition.all_cases()
+    cases = definition.other_cases(map(definition.case, definition.edge_inputs))
     inputs = [*definition.edge_inputs, *(case.inputs for case in cases)]
     assert len(inputs) == len(set(inputs)) == total
-    drawn = generated(name, len(cases) + 1)
-    assert drawn[:-1] != cases
-    assert sorted(drawn[:-1]) == cases
-    assert drawn[-1] in cases
 
 
 @pytest.mark.parametrize("name", LISTED)

@@ -1,21 +1,22 @@
 """Writing genomes by hand, and running them both ways."""
 
 import ast
-from dataclasses import replace
+import contextlib
+import io
 
 import numpy as np
 
 from dalex_cli.data.psb.examples import Case
-from dalex_cli.domains.synthesis.interpreter.bits import from_bits
-from dalex_cli.domains.synthesis.interpreter.evaluation import Evaluator
 from dalex_cli.domains.synthesis.language import genes
-from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.language.functions import FUNCTIONS
 from dalex_cli.domains.synthesis.language.genomes import Genomes
-from dalex_cli.domains.synthesis.problems.measures import Measure, edit_distance
-from dalex_cli.domains.synthesis.problems.tasks import Task
+from dalex_cli.domains.synthesis.language.limits import Limits
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.language.static_types import type_code
+from dalex_cli.domains.synthesis.languages import GeneralLanguage, PaperLanguage
+from dalex_cli.domains.synthesis.problems.tasks import Measure, Task
 from dalex_cli.domains.synthesis.scoring import Scorer
-from tests.domains.synthesis import oracle
+from dalex_cli.domains.synthesis.settings import SynthesisSettings
+from tests.domains.synthesis import paper_oracle
 
 MIXED_TYPES = ("str", "int", "float", "list[int]", "list[str]", "list[float]")
 MIXED_INPUTS = [
@@ -25,6 +26,7 @@ MIXED_INPUTS = [
     ("12", 200, -2.5, [0], [" "], [1e60, 3.0]),
     ("zz", 1, 1.0, [2, 1], ["b"], [1.0]),
 ]
+UNUSUAL_INPUTS = ("Straße\0", 2**40, 7.25, [-(2**70)], ["é"], [])
 STRUCTURE = {
     "(": genes.OPEN,
     ")": genes.CLOSE,
@@ -32,66 +34,121 @@ STRUCTURE = {
     "filter": genes.FILTER,
     "item": genes.ITEM,
 }
+SMALL_CACHE, PAPER_LIMITS = 2**23, Limits()
 
 
-def printing_task(*input_types, constants=()):
-    """Any program fits it, and everything that is printed counts."""
+def printing_task(*input_types, constants=(), returns="any"):
+    """Its programs return something and print, but only what they print is scored."""
     return Task(
         input_types=input_types,
-        return_type=None,
-        returned=(),
+        output_types=("str", returns),
         printed=(0,),
-        measures=(Measure(edit_distance, printed=True),),
+        measures=(Measure("edit_distance", printed=True),),
         constants=constants,
     )
 
 
+def outputs(language, programs, rows, limits=PAPER_LIMITS):
+    """For each program and row of inputs, what it returns and prints. A failure gives None."""
+    measures = (Measure("unequal"), Measure("unequal", printed=True))
+    task = Task(input_types=(), output_types=("str", "int"), printed=(0,), measures=measures)
+    scorer = Scorer(language, task, [Case(row, ("", 0)) for row in rows], limits)
+    scorer.score(programs)
+    heap = scorer._heap
+
+    def values(node):
+        if node == NONE:
+            return [None] * len(rows)
+        column = scorer._known[node]
+        assert column
+        cells = heap.array[column + 1 : column + 1 + abs(heap.array[column])]
+        return [*map(heap.decode, np.resize(cells, len(rows)).tolist())]
+
+    return [[*zip(*map(values, both), strict=True)] for both in language.outputs(programs)]
+
+
+def literals_among(words):
+    return [word for word in words if word[0] in "'-0123456789" or word in ("True", "False")]
+
+
+def leaf_genes(pool, literals):
+    """The genes of inputs and of these literals, by the words that stand for them."""
+    inputs = {f"input{n}": gene for n, gene in enumerate(pool.genes_of(genes.INPUT), start=1)}
+    constants = {repr(pool.value(gene)): gene for gene in pool.genes_of(genes.CONSTANT)}
+    return inputs | {word: constants[repr(ast.literal_eval(word))] for word in literals}
+
+
+def paper_genes(pool):
+    calls = {paper_oracle.name_of(pool.entry(gene)): gene for gene in pool.genes_of(genes.CALL)}
+    return calls | STRUCTURE
+
+
 class Program:
-    """A genome written as words: functions, literals, input1, item, map, filter and brackets."""
+    """A genome of the paper's pool as words: functions, literals, input1, item, map, brackets."""
 
     def __init__(self, text, *input_types, returns=None):
         words = text.split()
-        literals = [word for word in words if word[0] in "'-0123456789TF"]
-        task = printing_task(*input_types, constants=tuple(map(ast.literal_eval, literals)))
-        self.task = replace(task, return_type=returns)
-        self.pool = self.task.gene_pool()
-        gene_of = {
-            **{name: self.pool.gene_of_function(name) for name in FUNCTIONS},
-            **{word: self.pool.genes_of(kind)[0] for word, kind in STRUCTURE.items()},
-            **{f"input{n}": g for n, g in enumerate(self.pool.genes_of(genes.INPUT), start=1)},
-            **dict(zip(literals[::-1], self.pool.genes_of(genes.CONSTANT)[::-1], strict=False)),
-        }
+        literals = literals_among(words)
+        constants = tuple(map(ast.literal_eval, literals))
+        self.task = printing_task(*input_types, constants=constants, returns=returns or "any")
+        self.language = PaperLanguage(self.task, capacity=64)
+        gene_of = paper_genes(self.language.pool) | leaf_genes(self.language.pool, literals)
         self.genome = [gene_of[word] for word in words]
-        self.expressions = Expressions(self.pool, self.task.output_type, capacity=64)
-        self.id = int(self.expressions.compile(Genomes.from_lists([self.genome]))[0])
+        self.ids = self.language.compile(Genomes.from_lists([self.genome]))
+        self.id = int(self.ids[0])
 
     def run(self, *inputs):
-        """(value, printed) or None, on which the evaluator and the oracle must agree."""
-        evaluator = Evaluator(self.expressions, [inputs], keeps_printed=True)
-        (got,) = outputs(evaluator.run(self.id), 1)
-        plain = oracle.run(oracle.compile_genome(self.genome, self.pool, self.task), inputs)
-        assert repr(got) == repr(plain)
-        return got
+        """(value, printed) or None, on which the engine and the oracle must agree."""
+        ((got,),) = outputs(self.language, self.ids, [inputs])
+        program = paper_oracle.compile_genome(self.genome, self.language.pool, self.task)
+        plain = paper_oracle.run(program, inputs)
+        assert repr(got) == repr(plain or (None, None))
+        return plain
 
-    def scorer(self, rows):
-        return Scorer(self.expressions, self.task, [Case(row[:-1], row[-1:]) for row in rows])
+    def scorer(self, rows, **options):
+        cases = [Case(row[:-1], (row[-1], 0)) for row in rows]
+        return Scorer(self.language, self.task, cases, Limits(), **options)
 
 
-def outputs(result, cases):
-    """An evaluator's result in the form that `oracle.run` gives for each case."""
-    printed = result.printed.listed(cases) if result.printed else [""] * cases
-    both = zip(result.value.listed(cases), printed, strict=True)
-    return [
-        None if bad else pair
-        for pair, bad in zip(both, from_bits(result.failed, cases), strict=True)
-    ]
+class GeneralProgram:
+    """A genome of the general pool as words, with loops in capitals and arguments from the top.
+
+    A function is at its first signature, unless its first parameter is named, as in `add:float`.
+    """
+
+    def __init__(self, text, *input_types, returns):
+        words = text.split()
+        literals = literals_among(words)
+        self.task = Task(
+            input_types=input_types,
+            output_types=(returns,),
+            measures=(Measure("unequal"),),
+            constants=tuple(map(ast.literal_eval, literals)),
+        )
+        self.language = GeneralLanguage(self.task, capacity=64)
+        leaves = leaf_genes(self.language.pool, literals)
+        genome = [leaves[word] if word in leaves else self._gene(word) for word in words]
+        self.ids = self.language.compile(Genomes.from_lists([genome]))
+        self.id = int(self.ids[0])
+
+    def _gene(self, word):
+        if word.isupper():
+            return getattr(genes, word)
+        name, _, type_ = word.partition(":")
+        pool, position = self.language.pool, int(name == "if")
+        return next(
+            gene
+            for gene in pool.genes_of(genes.CALL, name)
+            if not type_ or pool.entry(gene).parameters[position] == type_code(type_)
+        )
+
+    def values(self, *rows, limits=PAPER_LIMITS):
+        return [value for value, _ in outputs(self.language, self.ids, rows, limits)[0]]
 
 
 def dense_genomes(pool, count, rng):
-    """Random genomes rich in inputs and loops, which uniform ones hardly ever have."""
-    word = {name: pool.genes_of(kind)[0] for name, kind in STRUCTURE.items()}
-    word["wrap"] = pool.gene_of_function("wrap")
-    inputs = pool.genes_of(genes.INPUT)
+    """Random genomes of the paper's pool, rich in inputs and loops, which uniform ones lack."""
+    word, inputs = paper_genes(pool), pool.genes_of(genes.INPUT)
 
     def run_of_genes(depth, longest):
         genome = []
@@ -112,14 +169,33 @@ def dense_genomes(pool, count, rng):
     return Genomes.from_lists([block(0) for _ in range(count)])
 
 
+def drifted(language, count, generations, seed=0, **settings):
+    """A population after so many mutations, with no selection."""
+    settings, rng = SynthesisSettings(population=count, **settings), np.random.default_rng(seed)
+    genomes = language.first_genomes(settings, rng)
+    for _ in range(generations):
+        genomes = language.children(genomes, np.arange(count), settings, rng)
+    return genomes
+
+
 def assert_same_errors(genomes, task, cases, **options):
-    """The compiled path and the oracle give every genome the same size and errors."""
-    pool = task.gene_pool()
-    expressions = Expressions(pool, task.output_type, capacity=1024)
-    scorer = Scorer(expressions, task, cases, **options)
-    for index, program in enumerate(expressions.compile(genomes).tolist()):
-        plain = oracle.compile_genome(genomes[index], pool, task)
-        assert (plain and plain.size()) == (
-            expressions.tree(program).size if program >= 0 else None
-        )
-        np.testing.assert_array_equal(scorer.errors(program), oracle.errors(plain, task, cases))
+    """Under the paper's pool, the engine and the oracle give each genome one size and errors."""
+    language = PaperLanguage(task, capacity=1024)
+    programs = language.compile(genomes)
+    errors = Scorer(language, task, cases, Limits(), **options).score(programs).by_case()
+    for index, size in enumerate(language.sizes(programs)):
+        plain = paper_oracle.compile_genome(genomes[index], language.pool, task)
+        assert size == (plain.size() if plain else 0)
+        np.testing.assert_array_equal(errors[index], paper_oracle.errors(plain, task, cases))
+
+
+def solver(script):
+    """A saved script's `solve`, made to give its value and what it printed."""
+    namespace = {"__name__": "solution"}
+    exec(script, namespace)
+
+    def solve(*inputs):
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            return namespace["solve"](*inputs), printed.getvalue()
+
+    return solve

@@ -1,13 +1,14 @@
-import gc
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 
 from dalex_cli.domains.synthesis.domain import DOMAIN
 from dalex_cli.domains.synthesis.evolution import Evolution
+from dalex_cli.domains.synthesis.scoring import Scorer
 from dalex_cli.selection import DALex, Lexicase, Tournament
-from tests.domains.synthesis import oracle
+from tests.domains.synthesis import paper_oracle
 
 HARD = "replace-space-with-newline"
 
@@ -37,14 +38,14 @@ def untimed(outcome):
     return outcome.metrics, history, outcome.artifacts
 
 
-def test_a_run_follows_from_its_seed_and_observing_changes_nothing(trial):
-    plain = trial(HARD, population=60, generations=5, downsample=0.5, fidelity_draws=500)
+@pytest.mark.parametrize("name", [HARD, "pig-latin"])
+def test_a_run_follows_from_its_seed_and_observing_changes_nothing(name, trial):
+    plain = trial(name, population=60, generations=5, downsample=0.5, fidelity_draws=500)
     observed = replace(plain, observed={"other": DALex()})
     assert untimed(DOMAIN.run(plain)) == untimed(DOMAIN.run(observed))
     assert untimed(DOMAIN.run(plain)) != untimed(
-        DOMAIN.run(trial(HARD, seed=1, population=60, generations=5))
+        DOMAIN.run(trial(name, seed=1, population=60, generations=5))
     )
-    assert gc.isenabled()
 
 
 def test_selectors_meet_the_same_first_generation(trial):
@@ -61,8 +62,10 @@ def test_the_selector_and_the_history_see_the_oracles_errors(trial):
     evolution = Evolution(trial(HARD, selector=selector, population=40))
     task, genomes = evolution.task, evolution.genomes
     row = next(evolution.generations())
-    programs = [oracle.compile_genome(genomes[i], task.gene_pool(), task) for i in range(40)]
-    errors = np.array([oracle.errors(it, task, evolution.train).ravel() for it in programs])
+    programs = [
+        paper_oracle.compile_genome(genomes[i], evolution.language.pool, task) for i in range(40)
+    ]
+    errors = np.array([paper_oracle.errors(it, task, evolution.train).ravel() for it in programs])
     assert np.array_equal(selector.matrices[0], errors)
     assert row["best_error"] == errors.sum(axis=1).min()
     assert row["median_error"] == np.median(errors.sum(axis=1))
@@ -77,6 +80,20 @@ def test_downsampling_scales_the_budget_and_keeps_a_cases_errors_together(trial,
     outcome = DOMAIN.run(trial(HARD, selector=selector, downsample_method=method, **settings))
     assert outcome.metrics["generations"] == len(outcome.history) == 12
     assert [matrix.shape for matrix in selector.matrices] == [(30, 64)] * 11
+
+
+def test_a_downsampled_generation_evaluates_the_population_on_its_sample_alone(trial, monkeypatch):
+    score, evaluations = Scorer.score, []
+
+    def counting(*arguments):
+        scores = score(*arguments)
+        evaluations.append(len(scores.vector_of) * scores.vectors.shape[1])
+        return scores
+
+    monkeypatch.setattr(Scorer, "score", counting)
+    evolution = Evolution(trial("pig-latin", population=500, downsample=0.1))
+    assert len(list(islice(evolution.generations(), 5))) == 5
+    assert 0.1 < sum(evaluations) / (5 * 500 * 200) < 0.2
 
 
 def test_solving_only_the_sample_costs_budget_and_ends_nothing(trial):

@@ -30,21 +30,16 @@ class Definition:
         """These inputs with their right outputs."""
         return Case(inputs, self.reference(*inputs))
 
-    def all_cases(self) -> list[Case]:
-        """The cases of `every_input` that are not edge cases."""
-        return [self.case(inputs) for inputs in self._ordinary_inputs()]
+    def other_cases(self, edge: Iterable[Case]) -> list[Case]:
+        """The cases of `every_input` that are not among these."""
+        taken = {case.inputs for case in edge}
+        return [self.case(inputs) for inputs in self.every_input if inputs not in taken]
 
     def random_cases(self, count: int, rng: Generator) -> list[Case]:
-        """`count` independent cases, or of `all_cases`, none twice until all have been drawn."""
-        if ordinary := self._ordinary_inputs():
-            order = np.resize(rng.permutation(len(ordinary)), count)
-            return [self.case(ordinary[position]) for position in order]
+        """`count` independent cases of the `kinds`."""
         weights = np.array([weight for weight, _ in self.kinds])
         kinds = rng.choice(len(weights), count, p=weights / weights.sum())
         return [self.case(self.kinds[kind][1](rng)) for kind in kinds]
-
-    def _ordinary_inputs(self) -> list[Inputs]:
-        return [inputs for inputs in self.every_input if inputs not in self.edge_inputs]
 
 
 def singly(values: Iterable[Any]) -> tuple[Inputs, ...]:

@@ -1,170 +1,218 @@
-"""An expression's values on all rows: as Python objects, and packed where they allow it."""
+"""Columns: an expression's values on all rows, kept in the heap and computed only once.
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import chain, pairwise, repeat
-from typing import Any
+A column is its number of rows and then their words. Most mutations change an expression but not
+its values. Equal columns are one column, and every operation on columns is remembered, so all that
+lies above such a mutation is looked up instead of computed.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+from dalex_cli.domains.synthesis.functions.words import (
+    FAILED,
+    FIRST_FREE,
+    TOP,
+    UNSURE,
+    Heap,
+    Word,
+    at,
+    is_big_or_failed,
+    is_sequence,
+    length,
+    size,
+)
+from dalex_cli.domains.synthesis.language.limits import WRITING_COST
+from dalex_cli.domains.synthesis.native import call_address, call_python, helper, inlined, kernel
 
-from dalex_cli.domains.ranges import running_totals
-from dalex_cli.domains.synthesis.language.static_types import BOOL, FLOAT, INT
+Column = int
+"""Where it starts in the heap."""
+Key = tuple[int, int, int, int, int, int]
+"""An operation, its columns, and lastly the column of each row's case where that matters."""
 
-Ints = NDArray[np.int64]
+CONSTANT, PENDING = -1, -2
+"""In place of a number of rows: one word for all rows, or a call that waits for a fold."""
 
-SMALL_INTEGER = 2**31
-"""Below this, floats do the arithmetic of integers exactly."""
+# A function in the heap starts as the constant column of its option.
+ADDRESS, IS_LAZY, SCANS = 2, 3, 4
 
-_KINDS = {bool: BOOL, int: INT, float: FLOAT}
-_DTYPES = {BOOL: np.bool_, INT: np.int64, FLOAT: np.float64}
+# More of the heap's first words. Python is asked for REQUEST, and answers in REPLY.
+END, MAX_WORK, WORK_LEFT, PYTHON, REPLY, REQUEST = range(FIRST_FREE, FIRST_FREE + 6)
+SLOTS = 2**17
+BY_CONTENT = REQUEST + 5
+BY_KEY = BY_CONTENT + SLOTS
+HEADER_WORDS = BY_KEY + SLOTS
 
-
-class Column:
-    """A value for each row, or a single one that every row has. Compared by identity."""
-
-    def __init__(self, values: Iterable[Any]):
-        self.values = tuple(values)
-        self.rows = len(self.values)
-
-    def stream(self) -> Iterable[Any]:
-        """The values, without end if they are all the same."""
-        return repeat(self.values[0]) if self.rows == 1 else self.values
-
-    def listed(self, rows: int) -> Sequence[Any]:
-        """A value for each of `rows` rows."""
-        return self.values * rows if self.rows == 1 else self.values
-
-    @cached_property
-    def packed(self) -> "Packed | None":
-        """The same values in the form that array operations take, if they have one."""
-        return pack(self.values)
+_SAMPLED_ROWS = 256
+_ODD = 0x2545F4914F6CDD1D
 
 
-class Packed(Column):
-    """A column held in arrays. Its Python objects are made when first asked for."""
+class HeapFullError(Exception):
+    """The work at hand does not fit beside what the heap holds."""
 
-    nbytes: int
 
-    @property
-    def packed(self) -> "Packed":
-        """Itself."""
-        return self
+@helper
+def check_room(heap: Heap) -> None:
+    """Beyond its end, the heap has room for any one call."""
+    if heap[TOP] > heap[END]:
+        raise HeapFullError
 
-    @cached_property
-    def values(self) -> tuple[Any, ...]:  # type: ignore[override]
-        """As Python objects."""
-        return tuple(self.unpack())
 
-    def unpack(self) -> list[Any]:
-        """As Python objects, which are not kept."""
-        raise NotImplementedError
+@helper
+def new_column(heap: Heap, rows: int) -> Column:
+    column = heap[TOP]
+    heap[TOP] += 1 + (rows if rows >= 0 else 1)
+    check_room(heap)
+    heap[column] = rows
+    return column
 
-    def content(self) -> tuple[Any, ...]:
-        """Buffers, equal for columns of one class just when their values and types are."""
-        raise NotImplementedError
 
-    def is_constant(self) -> bool:
-        """Whether one row could stand for all. Saying no is always safe."""
+@helper
+def cell(heap: Heap, column: Column, row: int) -> Word:
+    return heap[column + 1 + (row if heap[column] >= 0 else 0)]
+
+
+@helper
+def ask_python(heap: Heap, request: tuple[int, ...]) -> Word:
+    """The result of a function's reference version, or a constant's value."""
+    for index, word in enumerate(request):
+        heap[REQUEST + index] = word
+    call_python(heap[PYTHON])
+    return heap[REPLY]
+
+
+@inlined
+def apply(heap: Heap, function: int, a: Word, b: Word, c: Word, d: Word) -> Word:
+    """One row's call. It fails if an argument that it needs has, or if no work is left."""
+    top, is_usual = heap[TOP], not is_big_or_failed(a)
+    if is_big_or_failed(b) | is_big_or_failed(c) | is_big_or_failed(d):
+        is_usual &= heap[function + IS_LAZY] != 0
+        a = FAILED if FAILED in (b, c, d) and not heap[function + IS_LAZY] else a
+    if heap[function + SCANS]:
+        heap[WORK_LEFT] -= size(a) * is_sequence(a) + size(b) * is_sequence(b)
+    if a == FAILED or heap[WORK_LEFT] < 0:
+        return FAILED
+    result = call_address(heap[function + ADDRESS], heap, (a, b, c, d)) if is_usual else FAILED
+    if heap[UNSURE] or not is_usual:
+        heap[TOP], heap[UNSURE] = top, 0
+        result = ask_python(heap, (function, a, b, c, d))
+    if heap[TOP] != top:
+        heap[WORK_LEFT] -= WRITING_COST * (heap[TOP] - top)
+        heap[TOP] = top if result == FAILED else heap[TOP]
+        check_room(heap)
+    return result
+
+
+@helper
+def begin_row(heap: Heap, cases: Column, row: int) -> None:
+    """Each case has its own allowance of work for an operation."""
+    if row == 0 or heap[cases + row] != heap[cases + row + 1]:
+        heap[WORK_LEFT] = heap[MAX_WORK]
+
+
+@helper
+def call(heap: Heap, key: Key) -> Column:
+    """A function's results on each row."""
+    function, a, b, c, d, cases = key
+    if PENDING in (heap[a], heap[b], heap[c], heap[d]):
+        column = new_column(heap, len(key))
+        for index, word in enumerate(key):
+            heap[column + 1 + index] = word
+        heap[column] = PENDING
+        return column
+    column = new_column(heap, max(heap[a], heap[b], heap[c], heap[d]))
+    for_a, for_b, for_c, for_d = -(heap[a] >= 0), -(heap[b] >= 0), -(heap[c] >= 0), -(heap[d] >= 0)
+    for row in range(abs(heap[column])):
+        begin_row(heap, cases, row)
+        x, y = heap[a + 1 + (row & for_a)], heap[b + 1 + (row & for_b)]
+        z, w = heap[c + 1 + (row & for_c)], heap[d + 1 + (row & for_d)]
+        heap[column + 1 + row] = apply(heap, function, x, y, z, w)
+    return column
+
+
+@helper
+def _mix(code: int, word: int) -> int:
+    return (code ^ code >> 29) * _ODD + word
+
+
+@helper
+def _slot(code: int) -> int:
+    return _mix(code, 0) >> 32 & SLOTS - 1
+
+
+@helper
+def recall(heap: Heap, key: Key) -> tuple[int, Column]:
+    """The slot of an operation, and its result if that is remembered there, or else 0."""
+    code = 0
+    for word in key:
+        code = _mix(code, word)
+    slot = BY_KEY + _slot(code)
+    entry, same = heap[slot], heap[slot] != 0
+    for index, word in enumerate(key):
+        same &= heap[entry + index] == word
+    return slot, heap[entry + len(key)] if same else 0
+
+
+@helper
+def remember(heap: Heap, slot: int, key: Key, result: Column) -> None:
+    entry = heap[slot] = heap[TOP]
+    for index, word in enumerate(key):
+        heap[entry + index] = word
+    heap[entry + len(key)] = result
+    heap[TOP] += len(key) + 1
+
+
+@kernel
+def _are_identical(heap: Heap, a: Word, b: Word) -> bool:
+    """Of sequences. Unlike equality, this tells 1 from 1.0 and True."""
+    if a >> 60 != b >> 60 or not is_sequence(a) or size(a) != size(b) or length(a) != length(b):
         return False
+    for index in range(length(a)):
+        x, y = at(heap, a, index), at(heap, b, index)
+        if x != y and not _are_identical(heap, x, y):
+            return False
+    return True
 
 
-class Numbers(Packed):
-    """Booleans, small integers and floats, all as floats; `kinds` says which each is."""
-
-    def __init__(self, array: NDArray[np.float64], kinds: NDArray[np.uint8]):
-        self.array, self.kinds, self.rows = array, kinds, len(array)
-        self.nbytes = array.nbytes + kinds.nbytes
-
-    @classmethod
-    def whole(cls, array: NDArray[Any]) -> "Numbers":
-        """The column of an array of booleans or of small integers."""
-        kinds = np.zeros(len(array), dtype=np.uint8)
-        kinds.fill(BOOL if array.dtype == bool else INT)
-        return cls(array.astype(float), kinds)
-
-    def unpack(self) -> list[Any]:
-        if (self.kinds == self.kinds[0]).all():
-            return self.array.astype(_DTYPES[self.kinds[0]]).tolist()
-        objects = np.empty(self.rows, dtype=object)
-        for kind, dtype in _DTYPES.items():
-            objects[self.kinds == kind] = self.array[self.kinds == kind].astype(dtype)
-        return objects.tolist()
-
-    def content(self) -> tuple[Any, ...]:
-        return self.array, self.kinds
-
-    def is_constant(self) -> bool:
-        return all(_repeats(part.tobytes(), self.rows) for part in self.content())
+@helper
+def collapse(heap: Heap, column: Column) -> None:
+    """Make a column constant if all its rows are the same."""
+    for position in range(column + 2, column + 1 + heap[column]):
+        first, word = heap[column + 1], heap[position]
+        if first != word and not _are_identical(heap, first, word):
+            return
+    if heap[column] > 0:
+        heap[column] = CONSTANT
 
 
-class Texts(Packed):
-    """ASCII strings, each ended by a zero byte."""
-
-    def __init__(self, buffer: bytes, rows: int, starts: Ints | None = None):
-        self.buffer, self.rows = buffer, rows
-        self.codes = np.frombuffer(buffer, dtype=np.uint8)
-        self.nbytes = len(buffer) + 16 * rows
-        if starts is not None:
-            self.starts = starts
-
-    @cached_property
-    def starts(self) -> Ints:
-        """(rows + 1,) where each string begins, and the buffer's length."""
-        return np.concatenate([[0], np.flatnonzero(self.codes == 0) + 1])
-
-    @cached_property
-    def lengths(self) -> Ints:
-        """(rows,) the length of each string."""
-        return self.starts[1:] - self.starts[:-1] - 1
-
-    def unpack(self) -> list[Any]:
-        return self.buffer.decode().split("\0")[:-1]
-
-    def content(self) -> tuple[Any, ...]:
-        return (self.buffer,)
-
-    def is_constant(self) -> bool:
-        return _repeats(self.buffer, self.rows)
+@inlined
+def _fingerprint(heap: Heap, word: Word) -> int:
+    """The same for identical values. It looks at little, as a match is checked anyway."""
+    code = 0
+    while is_sequence(word):
+        code = code * 31 + size(word)
+        if not length(word):
+            return code
+        if not is_sequence(at(heap, word, 0)):
+            code += 977 * at(heap, word, 0) + 8191 * at(heap, word, length(word) // 2)
+        word = at(heap, word, length(word) - 1)
+    return code + word * 131_071
 
 
-class Lists(Packed):
-    """Row `i` is the list of `items` from `starts[i]` to `starts[i + 1]`."""
-
-    def __init__(self, items: Packed, lengths: Ints):
-        self.items, self.lengths, self.rows = items, lengths, len(lengths)
-        self.starts = running_totals(lengths)
-        self.nbytes = items.nbytes + 16 * self.rows
-
-    def unpack(self) -> list[Any]:
-        items = self.items.unpack()
-        return [items[start:end] for start, end in pairwise(self.starts.tolist())]
-
-    def content(self) -> tuple[Any, ...]:
-        return *self.items.content(), type(self.items).__name__.encode(), self.lengths.tobytes()
-
-
-NOTHING = Column([None])
-"""Stands in where every row has failed."""
-
-
-def _repeats(data: bytes, times: int) -> bool:
-    first = data[: len(data) // times]
-    return data.endswith(first) and data == first * times
-
-
-def pack(values: Sequence[Any]) -> Packed | None:
-    """The packed column of these values, if they have one."""
-    if not values:
-        return None
-    if isinstance(values[0], str):
-        joined = "\0".join(values) + "\0"
-        fits = joined.isascii() and joined.count("\0") == len(values)
-        return Texts(joined.encode(), len(values)) if fits else None
-    if isinstance(values[0], list):
-        items = pack([*chain.from_iterable(values)])
-        return items and Lists(items, np.fromiter(map(len, values), np.int64, len(values)))
-    kinds = np.frombuffer(bytearray(map(_KINDS.__getitem__, map(type, values))), dtype=np.uint8)
-    array = np.fromiter(values, float, len(values))
-    fits = (kinds == FLOAT) | (np.abs(array) < SMALL_INTEGER)
-    return Numbers(array, kinds) if fits.all() else None
+@helper
+def intern(heap: Heap, column: Column) -> Column:
+    """An earlier column that is identical, if one is known. Then the heap's latest is given up."""
+    if heap[column] == PENDING:
+        return column
+    rows, code = abs(heap[column]), heap[column]
+    for row in range(0, rows, rows // _SAMPLED_ROWS + 1):
+        code = _mix(code, _fingerprint(heap, heap[column + 1 + row]))
+    slot = BY_CONTENT + _slot(code)
+    earlier = heap[slot]
+    same = earlier != 0 and heap[earlier] == heap[column]
+    for row in range(1, rows + 1 if same else 0):
+        a, b = heap[earlier + row], heap[column + row]
+        if a != b and not _are_identical(heap, a, b):
+            same = False
+            break
+    if same:
+        heap[TOP] = column
+        return earlier
+    heap[slot] = column
+    return column

@@ -1,185 +1,209 @@
-"""Running an expression on all cases together, reusing whatever was run before.
+"""The walk over expressions, which gives each node its column and each program its errors.
 
-Evaluation is strict, so a failure anywhere fails its case, and what a call prints follows what
-its arguments printed. Values, printed text and failures can therefore be kept side by side.
+No function has an effect, and a failure is a value. So a node has one column wherever it stands,
+and both branches of an `if` can be computed: a row on which the other one failed does not notice.
 """
 
-from collections.abc import Sequence
-from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
-from dalex_cli.domains.synthesis.interpreter.bits import to_bits
-from dalex_cli.domains.synthesis.interpreter.calls import CallCache
-from dalex_cli.domains.synthesis.interpreter.columns import NOTHING, Column
-from dalex_cli.domains.synthesis.interpreter.scopes import LoopScope, Result, Scope
-from dalex_cli.domains.synthesis.language.compiler import ARGUMENTS, GENE, NONE, USES_ITEM
-from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.language.functions import FUNCTIONS, Function
-from dalex_cli.domains.synthesis.language.genes import CALL, CONSTANT, FILTER, INPUT, ITEM, MAP
-from dalex_cli.domains.synthesis.language.limits import MAX_STEPS
+from dalex_cli.domains.synthesis.functions.words import (
+    EMPTY_LIST,
+    EMPTY_TEXT,
+    FAILED,
+    Heap,
+)
+from dalex_cli.domains.synthesis.interpreter import columns, loops
+from dalex_cli.domains.synthesis.interpreter.columns import Column, Key, cell, new_column
+from dalex_cli.domains.synthesis.interpreter.loops import SPREAD
+from dalex_cli.domains.synthesis.language.genes import (
+    ACCUMULATOR,
+    CALL,
+    CHAIN,
+    CONSTANT,
+    ENTRY_MASK,
+    FILTER,
+    FOLD,
+    INDEX,
+    INPUT,
+    ITEM,
+    LOOP,
+    MAP,
+    MAX_ARGUMENTS,
+    SCAN,
+    SECOND_ITEM,
+)
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.language.static_types import STR
+from dalex_cli.domains.synthesis.native import entry_point, helper, kernel, pointer_at
 
-CACHE_BYTES = 300_000_000
-
-_CONCAT, _TO_STRING = FUNCTIONS["string-concat"], FUNCTIONS["to-string"]
-_BYTES_A_RESULT = 200
-_BYTES_A_ROW = 100
+_SCORE = -2
 
 
-class Evaluator:
-    """Evaluates the expressions of one table on fixed inputs, (cases, inputs)."""
+class Machine(NamedTuple):
+    """What the walk works on."""
 
-    def __init__(
-        self,
-        expressions: Expressions,
-        inputs: Sequence[Sequence[Any]],
-        *,
-        keeps_printed: bool,
-        cache_bytes: int = CACHE_BYTES,
-    ):
-        self._expressions = expressions
-        self._pool = expressions.pool
-        self._inputs = [list(column) for column in zip(*inputs, strict=True)]
-        self._keeps_printed = keeps_printed
-        self._cache_bytes = cache_bytes
-        self._epoch = expressions.epoch
-        self.cache = CallCache()
-        self._cases = Scope.of_cases(len(inputs))
+    nodes: Any
+    known: Any
+    """The column of each node, or 0."""
+    meanings: Any
+    """For each entry of the gene pool, its function in the heap or its input's column."""
+    cases: Column
+    """The number of each row."""
+    always: Column
+    """True on all rows."""
+    accumulator: Column
 
-    def run(self, program: int) -> Result:
-        """What a program returns and prints on each case, and where it fails."""
-        if self._epoch != self._expressions.epoch:
-            self._epoch = self._expressions.epoch
-            self._forget_expressions()
-        if program == NONE:
-            return self._cases.lost
-        result = self._evaluate(program, self._cases)
-        if result.steps is None:
-            return result
-        failed = result.failed | to_bits(result.steps > MAX_STEPS)
-        return Result(result.value, result.printed, failed)
 
-    def _forget_expressions(self) -> None:
-        self._cases.results.clear()
-        self._cases.loops.clear()
+@entry_point
+def score_programs(
+    address: int, machine: Machine, outputs: Any, measures: Any, penalty: Column, scores: Any
+) -> None:
+    """Give each row of `outputs` a column of errors in `scores`: by case, and then by measure.
 
-    def _evaluate(self, node: int, scope: Any) -> Result:
-        result = scope.results.get(node)
-        if result is not None:
-            return result
-        row = self._expressions.nodes[node].tolist()
-        entry = self._pool.entry(row[GENE])
-        if scope is not self._cases and not row[USES_ITEM]:
-            result = self._spread(self._evaluate(node, self._cases), scope)
-        elif entry.kind == CALL:
-            result = self._call(entry.meaning, row[ARGUMENTS:], scope)
-        elif entry.kind == CONSTANT:
-            result = Result(self.cache.intern([self._pool.value(row[GENE])]))
-        elif entry.kind == INPUT:
-            result = Result(self.cache.intern(self._inputs[entry.meaning]))
-        elif entry.kind == ITEM:
-            result = Result(self.cache.intern(scope.items))
-        else:
-            result = self._loop(entry.kind, row[ARGUMENTS], row[ARGUMENTS + 1], scope)
-
-        self.cache.weight += _BYTES_A_RESULT
-        if self.cache.weight > self._cache_bytes:
-            self.cache = CallCache()
-            self._forget_expressions()
-        scope.results[node] = result
-        return result
-
-    def _call(self, function: Function, argument_nodes: list[int], scope: Scope) -> Result:
-        result = Result(NOTHING)
-        values = []
-        for node in argument_nodes[: len(function.parameters)]:
-            argument = scope.results.get(node) or self._evaluate(node, scope)
-            values.append(argument.value)
-            if argument.failed or argument.printed or argument.steps is not None:
-                self._add_effects(result, argument, scope)
-        if result.failed == scope.present:
-            return scope.lost
-        if function.prints is None:
-            result.value, failed_rows = self.cache.call(function, *values)
-            if failed_rows:
-                result.failed |= scope.cases_of(failed_rows)
-            return result
-        result.value = function.compute(*values)  # one of them, as it is
-        if self._keeps_printed:
-            text, failed_rows = self.cache.call(_TO_STRING, values[function.prints])
-            result.failed |= scope.cases_of(failed_rows)
-            self._print(result, text, scope)
-            if function.ending:
-                self._print(result, self.cache.intern([function.ending]), scope)
-        return result
-
-    def _add_effects(self, result: Result, part: Result, scope: Scope) -> None:
-        """Let `part` happen after what `result` has done so far."""
-        result.failed |= part.failed
-        if part.printed is not None:
-            self._print(result, part.printed, scope)
-        if part.steps is not None:
-            result.steps = part.steps if result.steps is None else result.steps + part.steps
-
-    def _print(self, result: Result, text: Column, scope: Scope) -> None:
-        if result.printed is None:
-            result.printed = text
-        elif result.failed != scope.present:
-            result.printed, failed_rows = self.cache.call(_CONCAT, result.printed, text)
-            result.failed |= scope.cases_of(failed_rows)
-
-    def _loop(self, kind: int, list_node: int, body_node: int, scope: Scope) -> Result:
-        """A map or filter: its body is evaluated once, on the items of all the lists."""
-        lists = self._evaluate(list_node, scope)
-        if lists.failed == scope.present:
-            return scope.lost
-        inner = scope.loops.get(lists.value)
-        if inner is None:
-            inner = scope.loops[lists.value] = LoopScope(scope, lists.value)
-            self.cache.weight += _BYTES_A_ROW * (inner.rows + scope.rows)
-        body = self._evaluate(body_node, inner) if inner.rows else inner.lost
-        steps = inner.steps if body.steps is None else inner.steps + body.steps
-        self.cache.weight += steps.nbytes
-
-        passes = Result(self.cache.intern([[]]), None, body.failed, steps)
-        if body.failed != inner.present:
-            passes.value, failed_rows = self._gather(kind, body.value, inner)
-            if body.printed is not None:
-                passes.printed, unprintable_rows = self._gather(NONE, body.printed, inner)
-                failed_rows |= unprintable_rows
-            passes.failed |= scope.cases_of(failed_rows)
-        result = Result(passes.value, lists.printed, lists.failed, lists.steps)
-        self._add_effects(result, passes, scope)
-        return result
-
-    def _gather(self, kind: int, column: Column, inner: LoopScope) -> tuple[Column, int]:
-        """For each outer row, its mapped list, its filtered list, or else its joined text."""
-        if (kind, column) not in inner.gathered:
-            values = list(column.listed(inner.rows))
-            gathered: list[Any]
-            if kind == MAP:
-                gathered = [values[span] for span in inner.spans]
-            elif kind == FILTER:
-                gathered = [list(compress(inner.items[span], values[span])) for span in inner.spans]
-            else:
-                gathered = ["".join(values[span]) for span in inner.spans]
-            inner.gathered[kind, column] = self.cache.checked(gathered)
-        return inner.gathered[kind, column]
-
-    def _spread(self, result: Result, inner: LoopScope) -> Result:
-        """What an expression that ignores the item does in a body, from what it does outside."""
-        return Result(
-            self._spread_column(result.value, inner),
-            None if result.printed is None else self._spread_column(result.printed, inner),
-            result.failed & inner.present,
-            None if result.steps is None else result.steps * inner.rows_a_case,
-        )
-
-    def _spread_column(self, column: Column, inner: LoopScope) -> Column:
-        if column.rows == 1:
-            return column
-        if column not in inner.spread:
-            inner.spread[column] = Column(
-                map(column.values.__getitem__, inner.case_of_row.tolist())
+    `measures` has a row for each: its function, the output that it reads and the column expected.
+    """
+    heap = pointer_at(address)
+    for program in range(len(outputs)):
+        a = b = c = 0
+        for index in range(len(measures)):
+            function, node = measures[index, 0], outputs[program, measures[index, 1]]
+            errors = penalty
+            if node != NONE:
+                actual = _evaluate(heap, machine, node)
+                errors = _perform(
+                    heap, (function, actual, measures[index, 2], function, function, machine.cases)
+                )
+            a, b, c = (
+                errors if index == 0 else a,
+                errors if index == 1 else b,
+                errors if index == 2 else c,
             )
-            self.cache.weight += _BYTES_A_ROW * inner.rows
-        return inner.spread[column]
+        scores[program] = _perform(heap, (_SCORE, a, b, c, penalty, 0))
+
+
+@kernel
+def _evaluate(heap: Heap, machine: Machine, identity: int) -> Column:
+    if not machine.known[identity]:
+        for index in range(MAX_ARGUMENTS):
+            argument = machine.nodes[identity].arguments[index]
+            if argument != NONE and not machine.known[argument]:
+                _evaluate(heap, machine, argument)
+        machine.known[identity] = _compute(heap, machine, machine.nodes[identity])
+    return machine.known[identity]
+
+
+@helper
+def _compute(heap: Heap, machine: Machine, node: Any) -> Column:
+    """A node's column, once its arguments have theirs."""
+    kind, meaning = node.kind, machine.meanings[node.gene & ENTRY_MASK]
+    if kind == INPUT:
+        return meaning
+    if kind == ACCUMULATOR:
+        return machine.accumulator
+    if kind == CONSTANT:
+        key = (kind, node.gene, 0, 0, 0, 0)
+    elif kind == CALL:
+        a = _argument(heap, machine, node, 0, node.loop, meaning)
+        b = _argument(heap, machine, node, 1, node.loop, meaning)
+        c = _argument(heap, machine, node, 2, node.loop, meaning)
+        d = _argument(heap, machine, node, 3, node.loop, meaning)
+        key = (meaning, a, b, c, d, _cases(heap, machine, node))
+    elif kind == LOOP:
+        a = _argument(heap, machine, node, 0, node.loop, 0)
+        b = _argument(heap, machine, node, 1, node.loop, a)
+        key = (kind, a, b, 0, 0, _cases(heap, machine, node))
+    else:
+        key = _loop_key(heap, machine, node)
+    return _perform(heap, key)
+
+
+@helper
+def _loop_key(heap: Heap, machine: Machine, node: Any) -> Key:
+    """The operation that enters or closes a loop."""
+    kind, own = node.kind, node.arguments[0]
+    loop, passes = machine.nodes[own], machine.known[own]
+    if kind == INDEX:
+        return INDEX, passes, passes, 0, 0, 0
+    if kind in (ITEM, SECOND_ITEM):
+        return ITEM, passes, _argument(heap, machine, loop, kind - ITEM, loop.loop, 0), 0, 0, 0
+    body = _argument(heap, machine, node, 1, own, 0)
+    if kind in (FOLD, SCAN):
+        starts = _argument(heap, machine, machine.nodes[node.arguments[2]], 1, loop.loop, 0)
+        return kind, passes, body, starts, 0, _cases(heap, machine, node)
+    condition = _argument(heap, machine, node, 2, own, machine.always)
+    if kind == FILTER:
+        sequence = _argument(heap, machine, loop, 0, loop.loop, 0)
+        body, condition = _perform(heap, (ITEM, passes, sequence, 0, 0, 0)), body
+    chained = EMPTY_TEXT if node.type == STR else EMPTY_LIST if kind == CHAIN else 0
+    return MAP, passes, body, condition, chained, 0
+
+
+@helper
+def _argument(
+    heap: Heap, machine: Machine, node: Any, index: int, loop: int, absent: Column
+) -> Column:
+    """An argument's column, on the rows of `loop`."""
+    argument = node.arguments[index]
+    if argument == NONE:
+        return absent
+    return _spread(heap, machine, machine.known[argument], machine.nodes[argument].loop, loop)
+
+
+@helper
+def _cases(heap: Heap, machine: Machine, node: Any) -> Column:
+    """The case of each of a node's rows."""
+    return _spread(heap, machine, machine.cases, NONE, node.loop)
+
+
+@helper
+def _spread(heap: Heap, machine: Machine, column: Column, outer: int, loop: int) -> Column:
+    """A column of the rows of `outer`, repeated for each pass of the loops from there to `loop`."""
+    while outer != loop and heap[column] >= 0:
+        entered = loop
+        while machine.nodes[entered].loop != outer:
+            entered = machine.nodes[entered].loop
+        column = _perform(heap, (SPREAD, machine.known[entered], column, 0, 0, 0))
+        outer = entered
+    return column
+
+
+@helper
+def _perform(heap: Heap, key: Key) -> Column:
+    """The result of an operation, which is computed unless it is remembered."""
+    slot, column = columns.recall(heap, key)
+    if column:
+        return column
+    operation, a, b, c, d, cases = key
+    if operation == CONSTANT:
+        column = new_column(heap, columns.CONSTANT)
+        heap[column + 1] = columns.ask_python(heap, (operation, a, 0, 0, 0))
+    elif operation == LOOP:
+        column = loops.count_passes(heap, a, b, cases)
+    elif operation in (ITEM, INDEX, SPREAD):
+        column = loops.enter(heap, operation, a, b)
+    elif operation == _SCORE:
+        column = _interleave(heap, a, b, c, d)
+    else:
+        if operation == MAP:
+            column = loops.collect(heap, a, b, c, d)
+        elif operation in (FOLD, SCAN):
+            column = loops.fold(heap, a, b, c, cases, operation == SCAN)
+        else:
+            column = columns.call(heap, key)
+        columns.collapse(heap, column)
+    column = columns.intern(heap, column)
+    columns.remember(heap, slot, key, column)
+    return column
+
+
+@helper
+def _interleave(heap: Heap, a: Column, b: Column, c: Column, penalty: Column) -> Column:
+    """The errors of up to three measures in one column, with the penalty for each failure."""
+    count = 1 + (b != 0) + (c != 0)
+    column = new_column(heap, count * heap[penalty])
+    for index in range(count):
+        errors = (a, b, c)[index]
+        for row in range(heap[penalty]):
+            error = cell(heap, errors, row)
+            heap[column + 1 + row * count + index] = error if error != FAILED else heap[penalty + 1]
+    return column

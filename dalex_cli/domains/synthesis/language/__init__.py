@@ -1,1 +1,1 @@
-"""What programs are made of, and how a genome becomes a typed expression."""
+"""What programs are made of, and how a genome becomes a typed expression. Start at `genes.py`."""

@@ -1,39 +1,99 @@
 """What an evolved program may not exceed. Limits count sizes, so runs stay repeatable."""
 
-import operator
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
 
-MAX_SIZE = 1_000
-"""Of a string, of a list with all that it holds, and of a case's printed text."""
 MAX_NUMBER = 1e100
+MAX_INTEGER = 2**53
+"""Integers from here on are big: floats cannot hold them all, and kernels leave them to Python."""
 MIN_DIGITS = -1_000
 """Rounding an integer to -n digits computes 10**n."""
 MAX_STEPS = 5_000
-"""Passes through the bodies of maps and filters, in one case."""
+"""Passes through the bodies of loops, in one case."""
+WRITING_COST = 8
+"""Programs often search a text for each of its items, but seldom need to copy it for each."""
 MAX_GENES = 1_000
+MAX_DEPTH = 49
+MAX_NESTING = 2
+"""Of loops that depend on one another, in the general pool."""
+MAX_TASK_SIZE = 10_000
+"""Of a value in a task's examples."""
+
+_MIN_SIZE = 200
+_MAX_COUNT = 1_000
 
 
 class LimitError(ArithmeticError):
     """A call would pass a limit. Like any other failure, it costs that case the penalty."""
 
 
-def oversized(values: Sequence[Any]) -> list[int]:
-    """The positions of the values beyond the limits. All are numbers, strings or lists alike."""
-    if isinstance(values[0], str | list):
-        extents, limit = _sizes(values), float(MAX_SIZE)
-    else:
-        extents, limit = list(map(abs, values)), MAX_NUMBER
-    if max(extents) <= limit:
-        return []
-    return [position for position, extent in enumerate(extents) if extent > limit]
+@dataclass(frozen=True)
+class Limits:
+    """The limits that depend on the gene pool. The defaults are those of the paper's."""
+
+    size: int = 1_000
+    """Of a text, or of a list with all that it holds."""
+    allows_big: bool = True
+    work: int = 2**62
+    """What one call in a loop may do in one case, over all the passes. Reading an item costs 1."""
+
+    @classmethod
+    def around(cls, inputs: list[Any], others: list[Any]) -> Self:
+        """Room to double any of these values, and to count up to an input. More would cost time."""
+        values = inputs + others
+        counts = [min(abs(value) + 2, _MAX_COUNT) for value in inputs if isinstance(value, int)]
+        integers = (abs(number) for number in numbers_in(values) if isinstance(number, int))
+        size = max(_MIN_SIZE, *counts, *(2 * size_of(value) for value in values))
+        longest = max((len(value) for value in inputs if isinstance(value, str | list)), default=0)
+        return cls(
+            size=size,
+            work=max(2 * WRITING_COST * size, 2 * min(longest, _MAX_COUNT) ** 2),
+            allows_big=max(integers, default=0) >= MAX_INTEGER,
+        )
+
+    def allow(self, value: Any) -> bool:
+        """Whether a call may give `value`."""
+        if isinstance(value, str | list):
+            return size_of(value) <= self.size
+        is_big = isinstance(value, int) and abs(value) >= MAX_INTEGER
+        return abs(value) <= MAX_NUMBER and (self.allows_big or not is_big)
 
 
-def _sizes(values: Sequence[Any]) -> list[int]:
-    """The characters of each string, or the items of each list plus the sizes of those items."""
-    filled = next(filter(None, values), None)
-    if not isinstance(filled, list) or not isinstance(filled[0], str | list):
-        return list(map(len, values))
-    if isinstance(filled[0], str):
-        return list(map(operator.add, map(len, values), map(len, map("".join, values))))
-    return [len(items) + sum(_sizes(items)) for items in values]
+def size_of(value: Any) -> int:
+    """The characters of a text, or the items of a list plus their sizes."""
+    if isinstance(value, list) and value and isinstance(value[0], str | list):
+        return len(value) + sum(map(size_of, value))
+    return len(value) if isinstance(value, str | list) else 0
+
+
+def numbers_in(values: list[Any]) -> Iterator[float]:
+    """Those among `values`, and in their lists."""
+    for value in values:
+        if isinstance(value, list):
+            is_flat = not value or not isinstance(value[0], str | list)
+            yield from value if is_flat else numbers_in(value)
+        elif not isinstance(value, str):
+            yield value
+
+
+def _round(number: float, digits: int) -> float:
+    if digits < MIN_DIGITS:
+        raise LimitError
+    return round(number, digits)
+
+
+def _pow(base: int, exponent: int) -> int:
+    if abs(base) > 1 and exponent > 400:
+        raise LimitError
+    return pow(base, exponent)
+
+
+def _list(items: Any) -> list[Any]:
+    if len(items) > 2 * MAX_TASK_SIZE:
+        raise LimitError
+    return list(items)
+
+
+LIMITED_BUILT_INS = {"round": _round, "pow": _pow, "list": _list}
+"""These could take hours or all memory before their result is found to be too large."""

@@ -1,11 +1,16 @@
 """From an entry of a spec's `problems` to a checked problem."""
 
 from pathlib import Path
-from typing import Any
 
 from dalex_cli.domains.contract import Problem
-from dalex_cli.domains.synthesis.language.limits import MAX_NUMBER, MAX_SIZE, oversized
-from dalex_cli.domains.synthesis.problems.psb1 import BENCHMARKS, load_benchmark
+from dalex_cli.domains.synthesis.language.limits import (
+    MAX_NUMBER,
+    MAX_TASK_SIZE,
+    numbers_in,
+    size_of,
+)
+from dalex_cli.domains.synthesis.problems.psb1 import load_benchmark
+from dalex_cli.domains.synthesis.problems.suite import BENCHMARKS
 from dalex_cli.domains.synthesis.problems.tasks import TaskData
 from dalex_cli.domains.synthesis.problems.user_tasks import load_user_task
 from dalex_cli.domains.synthesis.settings import TaskEntry
@@ -39,30 +44,20 @@ def _check_built_in(entry: TaskEntry) -> None:
 
 def _check_limits(entry: TaskEntry, data: TaskData) -> None:
     """No program could take or give a value beyond the limits."""
-    task = data.task
-    values: list[Any] = list(task.constants)
-    for case in (*data.edge, *data.pool, *(data.test_pool or ())):
-        values += case.inputs
-        values += (task.expected(case, printed=measure.printed) for measure in task.measures)
-    for value in values:
-        if oversized([value]) or (isinstance(value, list) and _holds_huge_number(value)):
-            raise InputError(
-                f"{entry.name}: the value {value!r:.60}... is beyond what programs may handle: "
-                f"a size of {MAX_SIZE:,}, and numbers up to {MAX_NUMBER:g}"
-            )
-
-
-def _holds_huge_number(items: list[Any]) -> bool:
-    if items and isinstance(items[0], list):
-        return any(map(_holds_huge_number, items))
-    return bool(items and oversized(items))
+    given, wanted = data.task.values([*data.edge, *data.pool, *(data.test_pool or ())])
+    largest = max(numbers_in(given + wanted), key=abs, default=0)
+    if abs(largest) > MAX_NUMBER or size_of(largest := data.largest_value) > MAX_TASK_SIZE:
+        raise InputError(
+            f"{entry.name}: the value {largest!r:.60}... is beyond what programs may handle: "
+            f"a size of {MAX_TASK_SIZE:,}, and numbers up to {MAX_NUMBER:g}"
+        )
 
 
 def _checksum(data: TaskData) -> str:
     task = data.task
     return checksum(
         [task.input_types, task.return_type, task.returned, task.printed],
-        [(measure.errors.__name__, measure.printed) for measure in task.measures],
+        [tuple(measure) for measure in task.measures],
         [task.constants, task.standard_constants],
         [data.train_cases, data.test_cases, data.generator, data.tests_edge],
         *(data.edge, data.pool, data.test_pool),

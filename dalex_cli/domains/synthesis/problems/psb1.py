@@ -1,118 +1,79 @@
-"""The paper's seven problems, with the case counts and error functions of its code."""
+"""A problem of PSB1 with its cases: official ones where there are files, and else generated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from dalex_cli.data.psb.examples import MAX_KEPT, Case, official_file, read_examples
 from dalex_cli.data.psb.generators import DEFINITIONS
-from dalex_cli.domains.synthesis.problems import measures
-from dalex_cli.domains.synthesis.problems.measures import Measure
+from dalex_cli.domains.synthesis.problems.suite import BENCHMARKS, IN_PAPER
 from dalex_cli.domains.synthesis.problems.tasks import Task, TaskData
 from dalex_cli.domains.synthesis.settings import TaskEntry
 from dalex_cli.errors import InputError
 
-TEST_CASES = 1000
-
-
-@dataclass(frozen=True)
-class Benchmark:
-    """How a PSB1 problem is posed."""
-
-    summary: str
-    measures: tuple[Measure, ...]
-    train_cases: int = 100
-    constants: tuple[str, ...] = ()
-    standard_constants: bool = True
-
-
-BENCHMARKS = {
-    "compare-string-lengths": Benchmark(
-        "Return whether three strings grow strictly in length",
-        (Measure(measures.not_boolean), Measure(measures.wrong_truth)),
-        train_cases=1000,
-        standard_constants=False,
-    ),
-    "median": Benchmark(
-        "Print the median of three integers", (Measure(measures.unequal, printed=True),)
-    ),
-    "number-io": Benchmark(
-        "Print the sum of a float and an integer",
-        (Measure(measures.prefix_distance, printed=True),),
-    ),
-    "replace-space-with-newline": Benchmark(
-        "Print a string with newlines for its spaces, and return the count of other characters",
-        (Measure(measures.difference), Measure(measures.escaped_distance, printed=True)),
-        constants=(" ", "\n", ""),
-    ),
-    "smallest": Benchmark(
-        "Print the least of four integers", (Measure(measures.unequal, printed=True),)
-    ),
-    "vector-average": Benchmark(
-        "Return the mean of a list of floats", (Measure(measures.rounded_difference),)
-    ),
-    "negative-to-zero": Benchmark(
-        "Return a list of integers with 0 for each negative one",
-        (Measure(measures.edit_distance),),
-    ),
-}
-
 
 def benchmark_task(name: str) -> Task:
-    """Where a problem prints, that is its first output."""
+    """The task of a built-in problem."""
     benchmark, definition = BENCHMARKS[name], DEFINITIONS[name]
-    printed = (0,) if any(measure.printed for measure in benchmark.measures) else ()
-    returned = tuple(range(len(printed), len(definition.output_types)))
     return Task(
         input_types=definition.input_types,
-        return_type=definition.output_types[-1] if returned else None,
-        returned=returned,
-        printed=printed,
+        output_types=definition.output_types,
+        printed=(0,) if any(measure.printed for measure in benchmark.measures) else (),
         measures=benchmark.measures,
         constants=benchmark.constants,
+        suite_constants=benchmark.suite_constants,
         standard_constants=benchmark.standard_constants,
+        is_in_paper=name in IN_PAPER,
     )
 
 
 def load_benchmark(entry: TaskEntry, data_dir: Path) -> tuple[TaskData, str, tuple[str, ...]]:
-    """A problem with its source and notes. An official file that is absent is generated."""
-    name, definition = entry.name, DEFINITIONS[entry.name]
+    """A problem with its source and notes."""
+    name, definition, benchmark = entry.name, DEFINITIONS[entry.name], BENCHMARKS[entry.name]
     task = benchmark_task(name)
+    edge = [definition.case(inputs) for inputs in definition.edge_inputs]
+    if edge_file := official_file(data_dir, name, "edge"):
+        edge = _read_official(name, edge_file, MAX_KEPT)[0]
+    usual_count = benchmark.train_cases - (0 if task.is_in_paper else len(edge))
+    train_cases = entry.train_cases or max(usual_count, 1)
+    test_cases = entry.test_cases or benchmark.test_cases
+
+    pool: list[Case] = []
+    notes: tuple[str, ...] = ()
+    source = "generated random cases"
+    origin: str | Path | None = None
+    if definition.every_input:
+        pool, source, origin = definition.other_cases(edge), "every other input", name
+    elif file := official_file(data_dir, name, "random"):
+        pool, notes = _read_official(name, file, max(MAX_KEPT, train_cases + test_cases))
+        source, origin = "official random cases", file
+    if origin and len(pool) < train_cases + test_cases:
+        raise InputError(
+            f"{origin} has {len(pool):,} cases, but train_cases and test_cases "
+            f"come to {train_cases + test_cases:,}"
+        )
     data = TaskData(
         task=replace(task, constants=task.constants + entry.constants),
-        edge=[definition.case(inputs) for inputs in definition.edge_inputs],
-        train_cases=entry.train_cases or BENCHMARKS[name].train_cases,
-        test_cases=entry.test_cases or TEST_CASES,
-        pool=[],
-        generator=name,
-        tests_edge=True,
+        edge=edge,
+        train_cases=train_cases,
+        test_cases=test_cases,
+        pool=pool,
+        generator=None if origin else name,
+        tests_edge=task.is_in_paper,
     )
-    notes: tuple[str, ...] = ()
-    if edge_file := official_file(data_dir, name, "edge"):
-        data = replace(data, edge=_read_official(name, edge_file, MAX_KEPT)[0])
-    if random_file := official_file(data_dir, name, "random"):
-        needed = data.train_cases + data.test_cases
-        pool, notes = _read_official(name, random_file, max(MAX_KEPT, needed))
-        if len(pool) < needed:
-            raise InputError(
-                f"{random_file} has {len(pool):,} cases, but train_cases and test_cases "
-                f"come to {needed:,}"
-            )
-        data = replace(data, pool=pool, generator=None)
-    edge_source = "official" if edge_file else "built-in"
-    random_source = "official" if random_file else "generated"
-    return data, f"{edge_source} edge cases, {random_source} random cases", notes
+    return data, f"{'official' if edge_file else 'built-in'} edge cases, {source}", notes
 
 
 def _read_official(name: str, path: Path, most: int) -> tuple[list[Case], tuple[str, ...]]:
     definition = DEFINITIONS[name]
     types = {f"input{at}": type_ for at, type_ in enumerate(definition.input_types, start=1)}
     types |= {f"output{at}": type_ for at, type_ in enumerate(definition.output_types, start=1)}
-    has_newlines = name == "compare-string-lengths"
+    texts = (it for inputs in definition.edge_inputs for it in inputs if isinstance(it, str))
+    has_newlines = any("\n" in text for text in texts)
     examples = read_examples([path], types=types, escaped_newlines=has_newlines, most=most)
     if list(examples.types) != list(types):
         raise InputError(f"{path} has {', '.join(examples.types)}; {name} has {', '.join(types)}")
     cases = examples.cases[0]
-    if ".csv" in path.suffixes and "str" in definition.input_types:
+    if ".csv" in path.suffixes and "str" in types.values():
         # The CSV spells a newline just like a backslash and an n, so its outputs may not fit.
         cases = [definition.case(case.inputs) for case in cases]
     return cases, examples.notes

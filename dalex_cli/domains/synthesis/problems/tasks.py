@@ -1,20 +1,27 @@
 """A task: what a program is given and must do, and the cases that runs draw from."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from dalex_cli.data.psb.examples import Case
 from dalex_cli.data.psb.generators import DEFINITIONS
-from dalex_cli.domains.synthesis.language.genes import (
-    RANDOM_BOOL,
-    STANDARD_CONSTANTS,
-    GenePool,
-    literal,
-)
-from dalex_cli.domains.synthesis.language.static_types import ANY, type_code
-from dalex_cli.domains.synthesis.problems.measures import Measure
+from dalex_cli.domains.synthesis.language.genes import Literal, Random
+from dalex_cli.domains.synthesis.language.limits import Limits, size_of
+
+_GENERAL_PENALTY = 1e9
+_WITHOUT_SWAPS = {"edit_distance": "levenshtein", "rounded_edit_distance": "rounded_levenshtein"}
+
+
+class Measure(NamedTuple):
+    """One error for each case, of the returned value or of the printed text."""
+
+    name: str
+    """Of its function. Run ids depend on these."""
+    printed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,34 +29,58 @@ class Task:
     """`returned` and `printed` are positions among a case's outputs."""
 
     input_types: tuple[str, ...]
-    return_type: str | None
-    returned: tuple[int, ...]
-    """Several are returned as one list."""
-    printed: tuple[int, ...]
+    output_types: tuple[str, ...]
+    printed: tuple[int, ...] = ()
     """Several are printed one a line."""
     measures: tuple[Measure, ...]
-    constants: tuple[bool | int | float | str, ...] = ()
+    penalty: float = 100_000.0
+    """Each error of a case on which a program fails."""
+    constants: tuple[Literal, ...] = ()
+    suite_constants: tuple[Literal | Random, ...] = ()
+    """More of them, for the general pool alone."""
     standard_constants: bool = True
-    """Without them the pool has a random boolean instead."""
+    """Whether the paper's pool has its usual constants."""
+    is_in_paper: bool = False
 
     @property
-    def output_type(self) -> int:
-        """What a program must satisfy."""
-        return ANY if self.return_type is None else type_code(self.return_type)
+    def returned(self) -> tuple[int, ...]:
+        """Several are returned as one list."""
+        return tuple(at for at in range(len(self.output_types)) if at not in self.printed)
 
-    def gene_pool(self) -> GenePool:
-        """The general pool, with this task's inputs and constants."""
-        general = STANDARD_CONSTANTS if self.standard_constants else (RANDOM_BOOL,)
-        return GenePool(
-            [*map(type_code, self.input_types)], [*general, *map(literal, self.constants)]
-        )
+    @property
+    def return_type(self) -> str | None:
+        """None if every output is printed."""
+        types = [self.output_types[at] for at in self.returned]
+        return None if not types else types[0] if len(types) == 1 else f"list[{types[0]}]"
 
     def expected(self, case: Case, *, printed: bool) -> Any:
         """The text that a right program prints on a case, or the value that it returns."""
         if printed:
             return "\n".join(str(case.outputs[position]) for position in self.printed)
-        values = [case.outputs[position] for position in self.returned]
+        values = [value for at, value in enumerate(case.outputs) if at not in self.printed]
         return values[0] if len(values) == 1 else values
+
+    def values(self, cases: Iterable[Case]) -> tuple[list[Any], list[Any]]:
+        """The inputs of these cases, and the other values that a right program handles."""
+        ways = {measure.printed for measure in self.measures}
+        given: list[Any] = []
+        wanted = [list(it) if isinstance(it, tuple) else it for it in self.constants]
+        for case in cases:
+            given += case.inputs
+            wanted += [self.expected(case, printed=printed) for printed in ways]
+        return given, wanted
+
+    def under(self, pool: str) -> Self:
+        """This task as a gene pool poses it. The paper's problems keep their errors."""
+        if pool == "paper" or self.is_in_paper:
+            return self
+        # Counting swaps would take most of the time of a run with long outputs.
+        measures = (it._replace(name=_WITHOUT_SWAPS.get(it.name, it.name)) for it in self.measures)
+        return replace(self, measures=tuple(measures), penalty=_GENERAL_PENALTY)
+
+    def limits(self, pool: str, cases: Iterable[Case]) -> Limits:
+        """Those of a gene pool's programs on these cases."""
+        return Limits() if pool == "paper" else Limits.around(*self.values(cases))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +98,12 @@ class TaskData:
     generator: str | None = None
     """The PSB1 definition that stands in for an empty `pool`."""
     tests_edge: bool = False
+
+    @cached_property
+    def largest_value(self) -> Any:
+        """The longest text or list among the cases that are at hand."""
+        given, wanted = self.task.values([*self.edge, *self.pool, *(self.test_pool or ())])
+        return max(given + wanted, key=size_of, default="")
 
     def draw(self, rng: np.random.Generator) -> tuple[list[Case], list[Case]]:
         """One run's training and test cases."""

@@ -1,11 +1,10 @@
 """A user's own task, posed from the types of its examples."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from dalex_cli.data.psb.examples import MAX_KEPT, Case, read_examples
-from dalex_cli.domains.synthesis.problems import measures
-from dalex_cli.domains.synthesis.problems.measures import Measure
-from dalex_cli.domains.synthesis.problems.tasks import Task, TaskData
+from dalex_cli.domains.synthesis.problems.tasks import Measure, Task, TaskData
 from dalex_cli.domains.synthesis.settings import TaskEntry
 from dalex_cli.errors import InputError
 
@@ -14,13 +13,10 @@ TEST_CASES = 1000
 MAX_INPUTS = 100
 
 _ERRORS = {
-    "bool": measures.unequal,
-    "int": measures.difference,
-    "float": measures.rounded_difference,
-    "str": measures.edit_distance,
-    "list[bool]": measures.edit_distance,
-    "list[int]": measures.edit_distance,
-    "list[str]": measures.edit_distance,
+    "bool": "unequal",
+    "int": "difference",
+    "float": "rounded_difference",
+    **dict.fromkeys(("str", "list[bool]", "list[int]", "list[str]"), "edit_distance"),
 }
 
 
@@ -98,17 +94,13 @@ def _pose(entry: TaskEntry, types: dict[str, str]) -> Task:
             f"{entry.file}: {', '.join(returned)} would be returned as one list, but differ in "
             "type; list some under `printed`, or give them one type under `types`"
         )
-    return_type, task_measures = None, []
-    if returned:
-        return_type = types[returned[0]] if len(returned) == 1 else f"list[{types[returned[0]]}]"
-        task_measures.append(Measure(_ERRORS.get(return_type, measures.rounded_edit_distance)))
-    if entry.printed:
-        task_measures.append(Measure(measures.edit_distance, printed=True))
-    return Task(
+    task = Task(
         input_types=input_types,
-        return_type=return_type,
-        returned=tuple(map(outputs.index, returned)),
+        output_types=tuple(types[name] for name in outputs),
         printed=tuple(at for at, name in enumerate(outputs) if name in entry.printed),
-        measures=tuple(task_measures),
+        measures=(),
         constants=entry.constants,
     )
+    measures = [Measure(_ERRORS.get(task.return_type or "", "rounded_edit_distance"))]
+    measures = measures * bool(returned) + [Measure("edit_distance", True)] * bool(task.printed)
+    return replace(task, measures=tuple(measures))

@@ -11,8 +11,10 @@ from pydantic import ValidationError
 
 from dalex_cli.data.psb.examples import MAX_KEPT
 from dalex_cli.domains.synthesis.domain import DOMAIN
+from dalex_cli.domains.synthesis.problems.suite import BENCHMARKS
 from dalex_cli.domains.synthesis.settings import SynthesisSettings
 from dalex_cli.errors import InputError
+from dalex_cli.runner.planning.planner import plan_experiment
 from dalex_cli.selection import Lexicase
 
 COUNTS = {
@@ -23,6 +25,17 @@ COUNTS = {
     "smallest": (105, 105, 1005),
     "vector-average": (110, 110, 1010),
     "negative-to-zero": (117, 117, 1017),
+}
+SUITE_COUNTS = {
+    **dict.fromkeys(("collatz-numbers", "count-odds", "grade"), (200, 2000)),
+    **dict.fromkeys(("string-differences", "super-anagrams"), (200, 2000)),
+    **dict.fromkeys(("pig-latin", "scrabble-score"), (200, 1000)),
+    "checksum": (300, 1000),
+    "last-index-of-zero": (150, 1000),
+    "sum-of-squares": (50, 50),
+    "vectors-summed": (150, 1500),
+    "wallis-pi": (150, 50),
+    "x-word-lines": (150, 2000),
 }
 
 
@@ -53,7 +66,18 @@ def test_case_counts_are_the_papers(name, load):
     assert problem.source == "built-in edge cases, generated random cases"
 
 
-@pytest.mark.parametrize("name", COUNTS)
+@pytest.mark.parametrize("name", sorted(set(BENCHMARKS) - set(COUNTS)))
+def test_other_problems_have_the_suites_counts_and_run_with_no_files(name, load, trial):
+    problem = load(name)
+    train, test = draw(problem)
+    assert (len(train), len(test)) == SUITE_COUNTS.get(name, (100, 1000))
+    if name in ("sum-of-squares", "wallis-pi"):  # these have few inputs, and so none twice
+        assert not set(train) & set(test)
+    outcome = DOMAIN.run(trial(load(name, test_cases=5), population=40, generations=2))
+    assert outcome.metrics["train_error"] < 1e9
+
+
+@pytest.mark.parametrize("name", BENCHMARKS)
 def test_official_edge_cases_are_used_in_either_format(name, load, real_data, tmp_path):
     folder = tmp_path / "psb1" / name
     folder.mkdir(parents=True)
@@ -61,7 +85,8 @@ def test_official_edge_cases_are_used_in_either_format(name, load, real_data, tm
     from_json, from_csv = load(name, real_data()), load(name)
     assert from_json.source.startswith("official edge cases")
     assert from_json.data.edge == from_csv.data.edge
-    assert len(from_json.data.edge) == len(load(name, tmp_path / "empty").data.edge)
+    if name in COUNTS:
+        assert len(from_json.data.edge) == len(load(name, tmp_path / "empty").data.edge)
 
 
 def test_a_large_official_file_is_sampled_and_stays_small(load, examples):
@@ -126,7 +151,7 @@ def test_the_checksum_follows_content_and_options(load, examples, tmp_path):
 def test_other_official_problems_run(name, options, train_cases, suffix, load, trial, real_data):
     edge, file = (real_data(f"psb1/{name}/{name}-{part}.{suffix}") for part in ("edge", "random"))
     problem = load(file=file, edge_file=edge, **options)
-    history = DOMAIN.run(trial(problem, population=100, generations=6)).history
+    history = DOMAIN.run(trial(problem, population=100, generations=6, pool="paper")).history
     assert len(draw(problem)[0]) == train_cases
     assert min(row["median_error"] for row in history[1:]) < history[0]["median_error"]
 
@@ -138,7 +163,7 @@ def test_other_official_problems_run(name, options, train_cases, suffix, load, t
         ([(1, 2)], {}, "has 1 cases, too few"),
         ([(1, 2)] * 5, {"train_cases": 5}, "too few to train on 5 and test on 1"),
         ([(1, 2)] * 5, {"printed": "output2"}, "has no 'output2'"),
-        ([("x" * 1001, 2)] * 2, {}, "beyond what programs may handle"),
+        ([("x" * 10_001, 2)] * 2, {}, "beyond what programs may handle"),
         ([([[10**101]], 2)] * 2, {}, "beyond what programs may handle"),
     ],
 )
@@ -162,6 +187,33 @@ def test_other_mistakes_are_named(load, examples):
         load(printed="input1")
     with pytest.raises(ValidationError, match="must not exceed"):
         SynthesisSettings(shortest_genome=61)
+
+
+def test_a_value_too_long_for_the_papers_pool_points_to_the_general_one(load, examples):
+    problem = load(file=examples([("x" * 1001, 2)] * 2))
+    DOMAIN.check(problem, SynthesisSettings(pool="general"), Lexicase())
+    with pytest.raises(InputError, match="set `pool: general`"):
+        DOMAIN.check(problem, SynthesisSettings(pool="paper"), Lexicase())
+
+
+def test_auto_has_the_ids_of_the_pool_that_it_stands_for(examples, tmp_path):
+    examples([(1, 2), (3, 4)])
+
+    def run_ids(more):
+        problems = "[median, digits, {name: mine, file: examples.jsonl}]"
+        spec = tmp_path / "spec.yaml"
+        spec.write_text(f"{{domain: synthesis, problems: {problems}, selectors: [dalex], {more}}}")
+        runs = plan_experiment(spec, data_dir=tmp_path, fetch=False).manifest.runs
+        return {run.problem: run.run_id for run in runs}
+
+    auto, paper, general = (
+        run_ids(f"settings: {{pool: {it}}}") for it in ("auto", "paper", "general")
+    )
+    assert auto == general | {"median": paper["median"]}
+    assert not set(paper.values()) & set(general.values())
+    assert paper["mine"].endswith("c81991cd9a17")  # as in the first release
+    with pytest.raises(InputError, match="their runs would be identical"):
+        run_ids("sweep: {pool: [auto, paper]}")
 
 
 def test_planning_needs_no_numba():

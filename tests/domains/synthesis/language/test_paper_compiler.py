@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from dalex_cli.domains.synthesis.language.compiler import NONE
-from dalex_cli.domains.synthesis.language.expressions import Expressions
-from dalex_cli.domains.synthesis.language.functions import FUNCTIONS
-from dalex_cli.domains.synthesis.language.genomes import random_genomes
+from dalex_cli.domains.synthesis.language.nodes import NONE
+from dalex_cli.domains.synthesis.language.paper.pool import FUNCTIONS
+from dalex_cli.domains.synthesis.languages import PaperLanguage
 from dalex_cli.domains.synthesis.problems.psb1 import benchmark_task
-from tests.domains.synthesis import oracle
-from tests.domains.synthesis.programs import Program
+from tests.domains.synthesis import paper_oracle
+from tests.domains.synthesis.programs import Program, drifted
 
 # Of the paper's code, on 5,000 genomes: genes in the pool, share that compile, mean size.
 RELEASED = {
@@ -23,22 +22,21 @@ RELEASED = {
 
 def first_population(name, count):
     task = benchmark_task(name)
-    rng = np.random.default_rng(0)
-    return task, random_genomes(task.gene_pool(), count, shortest=10, longest=60, rng=rng)
+    return task, drifted(PaperLanguage(task), count, 0)
 
 
 def test_there_are_82_functions():
     assert len(FUNCTIONS) == 82
-    assert set(FUNCTIONS) == set(oracle.FUNCTIONS)
+    assert set(map(paper_oracle.name_of, FUNCTIONS)) == set(paper_oracle.FUNCTIONS)
 
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_the_search_space_is_that_of_the_papers_code(name):
     pool_size, share, mean_size = RELEASED[name]
     task, genomes = first_population(name, 20_000)
-    expressions = Expressions(task.gene_pool(), task.output_type)
+    expressions = PaperLanguage(task)
     programs = expressions.compile(genomes)
-    assert len(task.gene_pool()) == pool_size
+    assert len(expressions.pool) == pool_size
     assert expressions.sizes(programs[programs != NONE]).mean() == pytest.approx(mean_size, abs=0.3)
     if name != "negative-to-zero":  # it has the next test to itself
         assert np.mean(programs != NONE) == pytest.approx(share, abs=0.03)
@@ -46,10 +44,12 @@ def test_the_search_space_is_that_of_the_papers_code(name):
 
 def test_putting_lists_back_is_why_more_list_programs_compile(monkeypatch):
     task, genomes = first_population("negative-to-zero", 5000)
-    pool = task.gene_pool()
-    ours = np.mean(Expressions(pool, task.output_type).compile(genomes) != NONE)
-    monkeypatch.setattr(oracle, "PUTS_LISTS_BACK", False)
-    losing = np.mean([bool(oracle.compile_genome(genomes[i], pool, task)) for i in range(5000)])
+    language = PaperLanguage(task)
+    pool, ours = language.pool, np.mean(language.compile(genomes) != NONE)
+    monkeypatch.setattr(paper_oracle, "PUTS_LISTS_BACK", False)
+    losing = np.mean(
+        [bool(paper_oracle.compile_genome(genomes[i], pool, task)) for i in range(5000)]
+    )
     assert losing == pytest.approx(RELEASED["negative-to-zero"][1], abs=0.015)
     assert 0.02 < ours - losing < 0.05
 
@@ -98,12 +98,16 @@ def test_nested_blocks_that_never_work_take_no_exponential_time():
     for _ in range(60):
         text = f"input1 ( {text} ) filter filter filter"
     program = Program(text, "list[int]")
-    assert program.expressions.tree(program.id).size == 1
+    assert program.language.node(program.id).size == 1
 
 
 def test_equal_programs_share_an_id_and_a_full_table_starts_afresh():
     task, genomes = first_population("median", 300)
-    expressions = Expressions(task.gene_pool(), task.output_type, capacity=16)
-    programs = [id_ for id_ in expressions.compile(genomes).tolist() if id_ != NONE]
-    assert len(set(programs)) == len({expressions.tree(id_) for id_ in programs}) < len(programs)
-    assert expressions.epoch > 1
+    language = PaperLanguage(task, capacity=16)
+    programs = language.compile(genomes)
+    trees = [repr(paper_oracle.compile_genome(genomes[i], language.pool, task)) for i in range(300)]
+    assert (
+        len(set(programs)) == len(set(trees)) == len(set(zip(programs, trees, strict=True))) < 300
+    )
+    language.compile(genomes)
+    assert language.epoch == 1

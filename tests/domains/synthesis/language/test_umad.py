@@ -3,11 +3,13 @@ import pytest
 from scipy import stats
 
 from dalex_cli.domains.synthesis.language import genes
-from dalex_cli.domains.synthesis.language.genomes import Genomes, random_genomes, umad
+from dalex_cli.domains.synthesis.language.genomes import Genomes
 from dalex_cli.domains.synthesis.language.limits import MAX_GENES
+from dalex_cli.domains.synthesis.language.paper.umad import random_genomes, umad
+from dalex_cli.domains.synthesis.languages import PaperLanguage
 from dalex_cli.domains.synthesis.problems.psb1 import benchmark_task
 
-POOL = benchmark_task("median").gene_pool()
+POOL = PaperLanguage(benchmark_task("median"), capacity=1).pool
 
 
 def children(genomes, parents, rate=0.09):
@@ -17,15 +19,17 @@ def children(genomes, parents, rate=0.09):
 
 def test_genes_are_uniform_but_for_the_three_items():
     drawn = POOL.draw(200_000, np.random.default_rng(0))
-    shares = np.array([3 if entry.kind == genes.ITEM else 1 for entry in POOL.entries]) / 101
-    assert stats.chisquare(np.bincount(drawn & genes.ENTRY_MASK), 200_000 * shares).pvalue > 0.01
+    entries, counts = np.unique(drawn & genes.ENTRY_MASK, return_counts=True)
+    assert (
+        stats.chisquare(counts, 200_000 * np.where(entries == genes.ITEM, 3, 1) / 101).pvalue > 0.01
+    )
     values = [POOL.value(g) for g in drawn.tolist() if POOL.entry(g).kind == genes.CONSTANT]
     assert {value for value in values if type(value) is int} == set(range(-100, 101))
     assert stats.kstest([it for it in values if type(it) is float], "uniform").pvalue > 0.01
 
 
 def test_first_lengths_include_both_ends():
-    genomes = random_genomes(POOL, 2000, shortest=10, longest=60, rng=np.random.default_rng(0))
+    genomes = random_genomes(POOL, 2000, (10, 60), np.random.default_rng(0))
     assert set(genomes.lengths) == set(range(10, 61))
 
 

@@ -1,4 +1,4 @@
-"""A plain compiler and a one-case-at-a-time interpreter, written from the rules alone.
+"""The paper's pool: a plain compiler and a one-case-at-a-time interpreter, from the rules alone.
 
 It shares only the names of the genes and of the error functions with the code under test.
 """
@@ -10,6 +10,7 @@ import numpy as np
 from rapidfuzz.distance import DamerauLevenshtein
 
 from dalex_cli.domains.synthesis.language import genes
+from dalex_cli.domains.synthesis.language.static_types import ANY_LIST, BOOL, FLOAT, INT, STR
 
 PENALTY = 100_000
 PUTS_LISTS_BACK = True  # the paper's code loses the list of a map or filter that finds no body
@@ -108,6 +109,30 @@ PRINTS = {
 }
 
 
+# The names here are the paper's. The engine has one name for a function at all its types.
+RENAMED = {
+    **{f"strict-{name}": name for name in ("and", "or", "if")},
+    **{f"safe-{name}": name for name in ("mod", "div", "floordiv")},
+    **{"str": "to-string", "is-in": "string-contains", "at": "string-index"},
+    **{"repeat": "string-repeat", "replace-some": "replace", "replace": "replace-all"},
+    **{"words": "split-ws", "lstrip-space": "lstrip-ws", "strip-space": "strip-ws"},
+    "contains": "list-contains",
+}
+AT_TYPE = {
+    **{
+        (name, STR): f"string-{name}"
+        for name in ["eq", "ne", "lt", "le", "ge", "gt", "concat", "length"]
+    },
+    **{("float", INT): "int2float", ("bool", INT): "int2bool", ("int", FLOAT): "float2int"},
+    **{("bool", FLOAT): "float2bool", ("int", BOOL): "bool2int", ("float", BOOL): "bool2float"},
+    ("concat", ANY_LIST): "list-concat",
+}
+
+
+def name_of(entry):
+    return AT_TYPE.get((entry.name, entry.parameters[0])) or RENAMED.get(entry.name, entry.name)
+
+
 class Node(NamedTuple):
     name: str
     type: str
@@ -170,10 +195,10 @@ def nest(genome, pool, task):
             value = pool.value(gene)
             blocks[-1].append(Node("constant", type(value).__name__, value=value))
         elif entry.kind == genes.INPUT:
-            type_ = task.input_types[entry.meaning].replace("list", "")
-            blocks[-1].append(Node("input", type_, value=entry.meaning))
+            type_ = task.input_types[pool.value(gene)].replace("list", "")
+            blocks[-1].append(Node("input", type_, value=pool.value(gene)))
         else:
-            blocks[-1].append(names.get(entry.kind) or entry.meaning.name)
+            blocks[-1].append(names.get(entry.kind) or name_of(entry))
     return blocks[0]
 
 
@@ -305,7 +330,7 @@ def errors(program, task, cases):
             [
                 PENALTY
                 if outputs is None
-                else MEASURES[measure.errors.__name__](
+                else MEASURES[measure.name](
                     outputs[measure.printed], task.expected(case, printed=measure.printed)
                 )
                 for measure in task.measures

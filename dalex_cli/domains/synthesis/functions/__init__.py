@@ -1,0 +1,1 @@
+"""Every function that a program or an error measure can call. Start at `function.py`."""

@@ -1,0 +1,191 @@
+"""Arithmetic. As in Python, whole numbers give an integer, and any float makes a float."""
+
+import math
+import sys
+
+import numpy as np
+
+from dalex_cli.domains.synthesis.functions.function import defines
+from dalex_cli.domains.synthesis.functions.words import (
+    FAILED,
+    REAL,
+    Heap,
+    Word,
+    at,
+    floating,
+    integer,
+    is_whole,
+    length,
+    real,
+    small,
+    too_big,
+    truth,
+    unsure,
+    whole,
+)
+from dalex_cli.domains.synthesis.language.limits import MAX_INTEGER, MIN_DIGITS
+from dalex_cli.domains.synthesis.native import helper
+
+_ZERO_FLOAT = REAL
+_SUM_COMPENSATES = sys.version_info >= (3, 12)
+_EXACT_TENS = np.array([float(10**power) for power in range(23)])
+
+
+@defines("add", "{} + {}")
+@defines("increment", "{} + 1", option=small(1))
+@defines("decrement", "{} - 1", option=small(-1))
+def _add(heap: Heap, a: Word, b: Word) -> Word:
+    if is_whole(a) and is_whole(b):
+        return integer(heap, whole(a) + whole(b))
+    return floating(real(heap, a) + real(heap, b))
+
+
+@defines("sub", "{} - {}")
+def _subtract(heap: Heap, a: Word, b: Word) -> Word:
+    if is_whole(a) and is_whole(b):
+        return integer(heap, whole(a) - whole(b))
+    return floating(real(heap, a) - real(heap, b))
+
+
+@defines("mul", "{} * {}")
+@defines("neg", "-{}", option=small(-1))
+@defines("pos", "+{}", option=small(1))
+def _multiply(heap: Heap, a: Word, b: Word) -> Word:
+    product = real(heap, a) * real(heap, b)
+    if is_whole(a) and is_whole(b):
+        return small(int(product)) if abs(product) < MAX_INTEGER else too_big(heap)
+    return floating(product)
+
+
+@defines("square", "{0} * {0}")
+def _square(heap: Heap, a: Word) -> Word:
+    return _multiply(heap, a, a)
+
+
+@defines("power", "pow({}, abs({}))")
+def _power(heap: Heap, base: Word, exponent: Word) -> Word:
+    if abs(whole(base)) <= 1 and whole(exponent):
+        return base if whole(exponent) % 2 else _multiply(heap, base, base)
+    result = small(1)
+    for _ in range(abs(whole(exponent))):
+        result = _multiply(heap, result, base)
+        if result == FAILED:
+            break
+    return result
+
+
+# The option is the result for a divisor of 0.
+@defines("safe-mod", "mod({}, {})", option=_ZERO_FLOAT)
+@defines("mod", "{} % {}", option=-1)
+def _remainder(heap: Heap, a: Word, b: Word, undefined: Word) -> Word:
+    if not truth(b):
+        return _or_failure(undefined)
+    if is_whole(a) and is_whole(b):
+        return small(whole(a) % whole(b))
+    return floating(real(heap, a) % real(heap, b))
+
+
+@defines("safe-floordiv", "floordiv({}, {})", option=_ZERO_FLOAT)
+@defines("floordiv", "{} // {}", option=-1)
+def _quotient(heap: Heap, a: Word, b: Word, undefined: Word) -> Word:
+    if not truth(b):
+        return _or_failure(undefined)
+    if is_whole(a) and is_whole(b):
+        return small(whole(a) // whole(b))
+    return floating(real(heap, a) // real(heap, b))
+
+
+@defines("safe-div", "div({}, {})", option=_ZERO_FLOAT)
+@defines("div", "{} / {}", option=-1)
+def _divide(heap: Heap, a: Word, b: Word, undefined: Word) -> Word:
+    return floating(real(heap, a) / real(heap, b)) if truth(b) else _or_failure(undefined)
+
+
+@helper
+def _or_failure(option: Word) -> Word:
+    return FAILED if option < 0 else option
+
+
+@defines("abs", "abs({})")
+def _magnitude(heap: Heap, a: Word) -> Word:
+    return small(abs(whole(a))) if is_whole(a) else floating(abs(real(heap, a)))
+
+
+@defines("sqrt", "sqrt({})")
+def _root(heap: Heap, a: Word) -> Word:
+    return floating(math.sqrt(real(heap, a)))  # NaN is beyond every limit
+
+
+@defines("float", "float({})")
+def _to_float(heap: Heap, a: Word) -> Word:
+    return floating(real(heap, a))
+
+
+@defines("int", "int({})")
+def _to_integer(heap: Heap, a: Word) -> Word:
+    number = real(heap, a)
+    return small(int(number)) if abs(number) < MAX_INTEGER else too_big(heap)
+
+
+@defines("round", "round({}, {})")
+def round_to(heap: Heap, a: Word, digits: Word) -> Word:
+    """Python rounds a float's exact decimal value, so it decides what is a tie once scaled."""
+    if not is_whole(digits) or whole(digits) < MIN_DIGITS:
+        return FAILED
+    places, number = whole(digits), real(heap, a)
+    if is_whole(a) and places >= 0:
+        return small(whole(a))
+    if number == 0:
+        return small(0) if is_whole(a) else a
+    shown = math.log10(abs(number)) + places
+    if shown > 16.01:  # 17 digits tell every float from its neighbours
+        return a
+    if shown < -1:
+        return small(0) if is_whole(a) else floating(math.copysign(0.0, number))
+    if abs(places) >= len(_EXACT_TENS):
+        return unsure(heap)
+    scale = _EXACT_TENS[abs(places)]
+    if is_whole(a):
+        units, rest = divmod(whole(a), int(scale))
+        return integer(heap, (units + (2 * rest + units % 2 > int(scale))) * int(scale))
+    scaled = number * scale if places >= 0 else number / scale
+    nearest = np.rint(scaled)
+    if abs(scaled) >= 2**52 or (places and abs(scaled - nearest) == 0.5):
+        return unsure(heap)
+    return floating(nearest / scale if places >= 0 else nearest * scale)
+
+
+@defines("sum", "sum({})", scans=True)
+def _sum(heap: Heap, items: Word) -> Word:
+    index = count = 0
+    while index < length(items) and is_whole(at(heap, items, index)):
+        count += whole(at(heap, items, index))
+        index += 1
+        if abs(count) >= MAX_INTEGER:
+            return unsure(heap)
+    if index == length(items):
+        return small(count)
+    total, lost = count + real(heap, at(heap, items, index)), 0.0
+    for later in range(index + 1, length(items)):
+        term, before = real(heap, at(heap, items, later)), total
+        total += term
+        if _SUM_COMPENSATES:
+            if is_whole(at(heap, items, later)):  # versions of Python differ here
+                return unsure(heap)
+            lost += before - total + term if abs(before) >= abs(term) else term - total + before
+    return floating(total + lost if lost else total)
+
+
+@defines("product", "prod({})", scans=True)
+def _product(heap: Heap, items: Word) -> Word:
+    total, wholes, has_zero = 1.0, 0, False
+    for index in range(length(items)):
+        factor = at(heap, items, index)
+        total *= real(heap, factor)
+        wholes += is_whole(factor)
+        has_zero |= not truth(factor)
+    if wholes < length(items):
+        return unsure(heap) if wholes else floating(total)
+    if has_zero:
+        return small(0)
+    return small(int(total)) if abs(total) < MAX_INTEGER else too_big(heap)

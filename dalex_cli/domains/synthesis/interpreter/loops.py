@@ -1,0 +1,136 @@
+"""Loops on columns. A body is evaluated once, on a row for each pass of each case.
+
+A loop is known by its `passes`: a column with the number of them on each row outside it, or -1
+where it fails.
+"""
+
+from dalex_cli.domains.synthesis.functions.words import (
+    EMPTY_LIST,
+    FAILED,
+    SIZE_LIMIT,
+    TOP,
+    Heap,
+    Word,
+    built,
+    extend,
+    item,
+    length,
+    push,
+    sequence_at,
+    small,
+    truth,
+)
+from dalex_cli.domains.synthesis.interpreter.columns import (
+    PENDING,
+    Column,
+    apply,
+    begin_row,
+    cell,
+    check_room,
+    new_column,
+)
+from dalex_cli.domains.synthesis.language.genes import INDEX, ITEM
+from dalex_cli.domains.synthesis.language.limits import MAX_STEPS
+from dalex_cli.domains.synthesis.native import helper, kernel
+
+SPREAD = -1
+"""Beside ITEM and INDEX: a value from outside the loop, on each pass."""
+
+
+@helper
+def count_passes(heap: Heap, first: Column, second: Column, cases: Column) -> Column:
+    """The passes of a loop over pairs of items. A case with too many of them in all has none."""
+    passes = new_column(heap, heap[cases])
+    begin = total = 0
+    for row in range(heap[cases]):
+        a, b = cell(heap, first, row), cell(heap, second, row)
+        count = -1 if FAILED in (a, b) else min(length(a), length(b))
+        heap[passes + 1 + row], total = count, total + max(count, 0)
+        if row + 1 == heap[cases] or cell(heap, cases, row + 1) != cell(heap, cases, row):
+            for earlier in range(begin, row + 1 if total > MAX_STEPS else 0):
+                heap[passes + 1 + earlier] = -1
+            begin, total = row + 1, 0
+    return passes
+
+
+@helper
+def enter(heap: Heap, what: int, passes: Column, outside: Column) -> Column:
+    """On each pass: the ITEM of a sequence outside, the INDEX, or the value outside itself."""
+    rows = 0
+    for row in range(heap[passes]):
+        rows += max(cell(heap, passes, row), 0)
+    column = position = new_column(heap, rows)
+    for row in range(heap[passes]):
+        value, count = cell(heap, outside, row), cell(heap, passes, row)
+        for index in range(count):
+            heap[position + 1 + index] = (
+                item(heap, value, index)
+                if what == ITEM
+                else small(index)
+                if what == INDEX
+                else value
+            )
+        position += max(count, 0)
+    return column
+
+
+@helper
+def collect(heap: Heap, passes: Column, body: Column, condition: Column, chained: Word) -> Column:
+    """The body's values where the condition holds: listed, or chained into a text or list."""
+    column, first_pass = new_column(heap, heap[passes]), 0
+    for row in range(heap[passes]):
+        check_room(heap)
+        first, count = heap[TOP], cell(heap, passes, row)
+        failed = count < 0
+        for this in range(first_pass, first_pass + count):
+            holds, value = cell(heap, condition, this), cell(heap, body, this)
+            if holds != FAILED and not truth(holds):
+                continue
+            if FAILED in (holds, value) or heap[TOP] - first > heap[SIZE_LIMIT]:
+                failed = True
+                break
+            if chained:
+                extend(heap, value)
+            else:
+                push(heap, value)
+        heap[column + 1 + row] = FAILED if failed else built(heap, first, chained or EMPTY_LIST)
+        first_pass += max(count, 0)
+    return column
+
+
+@helper
+def fold(
+    heap: Heap, passes: Column, body: Column, starts: Column, cases: Column, scans: bool
+) -> Column:
+    """The accumulator after the last pass, or if it `scans` the list of it after each."""
+    column, first_pass = new_column(heap, heap[passes]), 0
+    for row in range(heap[passes]):
+        begin_row(heap, cases, row)
+        count = cell(heap, passes, row)
+        total, trail = FAILED if count < 0 else cell(heap, starts, row), heap[TOP]
+        heap[TOP] += max(count, 0) * scans
+        for index in range(count):
+            if total == FAILED:
+                break
+            total = _step(heap, body, first_pass + index, total)
+            if scans:
+                heap[trail + index] = total
+        if scans and total != FAILED:
+            total = sequence_at(heap, trail, count, EMPTY_LIST)
+        heap[column + 1 + row] = total
+        first_pass += max(count, 0)
+        check_room(heap)
+    return column
+
+
+@kernel
+def _step(heap: Heap, column: Column, row: int, accumulator: Word) -> Word:
+    """A column's value on one row, running the calls that waited for the accumulator."""
+    if heap[column] != PENDING:
+        return cell(heap, column, row)
+    if not heap[column + 1]:  # no function: the accumulator itself
+        return accumulator
+    a = _step(heap, heap[column + 2], row, accumulator)
+    b = _step(heap, heap[column + 3], row, accumulator)
+    c = _step(heap, heap[column + 4], row, accumulator)
+    return apply(heap, heap[column + 1], a, b, c, cell(heap, heap[column + 5], row))

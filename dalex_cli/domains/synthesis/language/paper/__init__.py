@@ -1,0 +1,1 @@
+"""The gene pool of the paper, with its compiler and its mutation."""

@@ -1,0 +1,84 @@
+"""What a program of the paper's pool prints, and the steps that it takes, as expressions.
+
+Every argument of every call runs, in order. So a call prints what its arguments print, and then
+its own text. Writing that out as an expression leaves the interpreter with no effects to track.
+"""
+
+from dalex_cli.domains.synthesis.language.genes import (
+    ADD,
+    AFTER,
+    CALL,
+    CHAIN,
+    CONCAT,
+    ENTRY_MASK,
+    FILTER,
+    LENGTH,
+    MAP,
+    NEWLINE,
+    NO_TEXT,
+    SUM,
+    TO_TEXT,
+    WITHIN_STEPS,
+    Ints,
+)
+from dalex_cli.domains.synthesis.language.nodes import NONE, UNKNOWN, Table, make_of
+from dalex_cli.domains.synthesis.native import entry_point, helper, kernel
+
+
+@entry_point
+def find_outputs(table: Table, prints: Ints, programs: Ints, outputs: Ints) -> None:
+    """Give each program a row: what it returns and what it prints. If one fails, both do.
+
+    `prints` has a row for each entry of the pool: the argument that it prints or NONE, and whether
+    a newline follows.
+    """
+    for index, program in enumerate(programs):
+        if program != NONE:
+            _derive(table, prints, program)
+            printed, steps = table.nodes[program].printed, table.nodes[program].steps
+            if steps != NONE:
+                program = make_of(table, AFTER, program, make_of(table, WITHIN_STEPS, steps, NONE))
+            if printed == NONE:
+                printed = make_of(table, NO_TEXT, NONE, NONE)
+            else:
+                program = make_of(table, AFTER, program, printed)
+            outputs[index, 0], outputs[index, 1] = program, make_of(table, AFTER, printed, program)
+
+
+@kernel
+def _derive(table: Table, prints: Ints, identity: int) -> None:
+    """Set a node's `printed` and `steps`, which are NONE where there are none."""
+    node = table.nodes[identity]
+    if node.printed != UNKNOWN:
+        return
+    printed = steps = NONE
+    if node.kind == CALL:
+        for index in range(table.signatures[node.gene & ENTRY_MASK].arity):
+            _derive(table, prints, node.arguments[index])
+            argument = table.nodes[node.arguments[index]]
+            printed = _combine(table, CONCAT, printed, argument.printed)
+            steps = _combine(table, ADD, steps, argument.steps)
+        if prints[node.gene, 0] != NONE:
+            text = make_of(table, TO_TEXT, node.arguments[prints[node.gene, 0]], NONE)
+            printed = _combine(table, CONCAT, printed, text)
+        if prints[node.gene, 1]:
+            printed = _combine(table, CONCAT, printed, make_of(table, NEWLINE, NONE, NONE))
+    elif node.kind in (MAP, FILTER):
+        loop, body = node.arguments[0], node.arguments[1]
+        items = table.nodes[loop].arguments[0]
+        _derive(table, prints, items)
+        _derive(table, prints, body)
+        printed = table.nodes[items].printed
+        steps = _combine(table, ADD, table.nodes[items].steps, make_of(table, LENGTH, items, NONE))
+        if table.nodes[body].printed != NONE:
+            in_passes = make_of(table, CHAIN, loop, table.nodes[body].printed)
+            printed = _combine(table, CONCAT, printed, in_passes)
+        if table.nodes[body].steps != NONE:
+            by_pass = make_of(table, MAP, loop, table.nodes[body].steps)
+            steps = _combine(table, ADD, steps, make_of(table, SUM, by_pass, NONE))
+    node.printed, node.steps = printed, steps
+
+
+@helper
+def _combine(table: Table, gene: int, a: int, b: int) -> int:
+    return max(a, b) if min(a, b) == NONE else make_of(table, gene, a, b)

@@ -1,0 +1,64 @@
+"""Random genomes, and their variation by UMAD."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dalex_cli.domains.ranges import running_totals
+from dalex_cli.domains.synthesis.language.genes import GenePool, Ints
+from dalex_cli.domains.synthesis.language.genomes import Genomes
+from dalex_cli.domains.synthesis.language.limits import MAX_GENES
+from dalex_cli.domains.synthesis.native import entry_point
+
+
+def random_genomes(
+    pool: GenePool, count: int, lengths: tuple[int, int], rng: np.random.Generator
+) -> Genomes:
+    """`count` genomes, their lengths uniform from the first of `lengths` to the second."""
+    bounds = running_totals(rng.integers(*lengths, count, endpoint=True))
+    return Genomes(pool.draw(bounds[-1], rng), bounds)
+
+
+def umad(
+    genomes: Genomes,
+    parents: NDArray[np.intp],
+    pool: GenePool,
+    *,
+    addition_rate: float,
+    rng: np.random.Generator,
+) -> Genomes:
+    """A child of each parent, by uniform mutation with size-neutral addition and deletion.
+
+    A gene may be added before each gene and at the end; then any gene may be deleted.
+    """
+    survival = 1 / (1 + addition_rate)
+    # A site is a parent's gene, or the end of its genome.
+    sites = int(genomes.lengths[parents].sum()) + len(parents)
+    added = rng.random(sites) < addition_rate * survival
+    kept = rng.random(sites) < survival
+    new_genes = pool.draw(int(added.sum()), rng)
+    genes, bounds = np.empty(sites + len(new_genes), np.int64), np.zeros(len(parents) + 1, np.int64)
+    _splice(genomes.genes, genomes.bounds, parents, added, kept, new_genes, genes, bounds)
+    return Genomes(genes[: bounds[-1]], bounds)
+
+
+@entry_point
+def _splice(
+    old_genes: Ints,
+    old_bounds: Ints,
+    parents: Ints,
+    added: NDArray[np.bool_],
+    kept: NDArray[np.bool_],
+    new_genes: Ints,
+    genes: Ints,
+    bounds: Ints,
+) -> None:
+    """Write the children into `genes` and `bounds`, each cut off at the limit."""
+    site = used = end = 0
+    for child, parent in enumerate(parents):
+        for source in range(old_bounds[parent], old_bounds[parent + 1] + 1):
+            if added[site]:
+                genes[end], end, used = new_genes[used], end + 1, used + 1
+            if source < old_bounds[parent + 1]:
+                genes[end], end = old_genes[source], end + kept[site]
+            site += 1
+        end = bounds[child + 1] = min(end, bounds[child] + MAX_GENES)

@@ -21,7 +21,7 @@ from dalex_cli.store.folder import ResultStore
 from dalex_cli.store.run_table import collect
 
 SIZES = (4_200, 42_000)
-TURNS = 2
+TURNS = 3
 RUNS_A_REPLICATE = 28
 SPEC = """
 name: scaling

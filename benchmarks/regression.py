@@ -161,7 +161,7 @@ def main() -> None:
         features, target = make_friedman1(10_000, noise=1, random_state=0)
         large = Cases(features.T.copy(), target)
     print_threads(regressor(DALEX, generations=20), large)
-    print_threads(DALexRegressor(random_state=0), large)
+    print_threads(DALexRegressor(generations=150, random_state=0), large)
     name = "602_fri_c3_250_10" if "602_fri_c3_250_10" in small else "friedman1"
     print_memory(name, small.get(name) or BUILT_IN[name].build())
 

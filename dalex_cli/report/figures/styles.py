@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import cycle
 
-# Okabe and Ito's palette without its yellow, and then Paul Tol's muted colours.
+# From Okabe and Ito's palette and Paul Tol's muted one. The pairs most often compared differ most.
 _USUAL = {
     "dalex": ("#D55E00", "o"),
     "lexicase": ("#0072B2", "s"),
     "plexicase": ("#009E73", "^"),
     "epsilon-lexicase": ("#56B4E9", "D"),
     "batch-lexicase": ("#CC79A7", "v"),
-    "tournament": ("#E69F00", "P"),
+    "tournament": ("#332288", "P"),
     "textbook-dalex": ("#000000", "X"),
     "roulette": ("#999933", "p"),
     "random": ("#777777", "x"),
 }
-_SPARE_COLOURS = ("#882255", "#332288", "#44AA99", "#AA4499", "#117733", "#CC6677")
+_SPARE_COLOURS = ("#882255", "#44AA99", "#E69F00", "#AA4499", "#117733", "#CC6677")
 _SPARE_MARKERS = ("*", "<", ">", "d", "h", "1", "+")
 _SHADES = (-0.4, 0.35, -0.65, 0.55, -0.2, 0.18, -0.52, 0.45, -0.8)
 """How far towards black, or if positive towards white."""

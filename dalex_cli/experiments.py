@@ -132,7 +132,13 @@ def run_specs(
             yield Sweep(plan, folder)
             continue
         failed = sweep.execute(
-            plan, out, jobs=jobs, shard=shard, scheduler=scheduler, meanwhile=load_report
+            plan,
+            out,
+            jobs=jobs,
+            shard=shard,
+            scheduler=scheduler,
+            meanwhile=load_report,
+            neighbours=[folder_for(out, earlier.manifest.name) for earlier in plans[:-1]],
         ).failed
         if shard:
             tell([f"When every shard has ended, run: dalex-run report {folder}"])

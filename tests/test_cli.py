@@ -109,6 +109,15 @@ def test_a_failed_run_gives_status_1_after_every_spec_has_run(toy_spec, no_page)
     assert run_table() == [("row-0", "ok", "0"), ("row-1", "ok", "1")]
 
 
+def test_specs_of_one_command_do_not_repeat_the_runs_that_they_share(toy_spec, no_page):
+    Path("specs/more.yaml").write_text(SPEC.replace("row-{", "other-{").replace(": 2", ": 3"))
+    result = dalex_run(f"{toy_spec} specs/more.yaml --jobs 1")
+    assert "more: 2 of 6 runs to do" in result.stderr
+    assert run_table("results/more") == [("other-0", "ok", "0")] * 3 + [("other-1", "ok", "1")] * 3
+    for path in Path("results/e/runs").iterdir():
+        assert path.read_bytes() == Path("results/more/runs", path.name).read_bytes()
+
+
 def test_shards_are_collected_by_report_from_a_parent_folder(toy_spec, no_page):
     for shard in ("1/2", "2/2"):
         result = dalex_run(f"{toy_spec} --jobs 1 --out out --shard {shard}")

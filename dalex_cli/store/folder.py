@@ -134,6 +134,13 @@ class ResultStore:
             # Last, because a run exists from the moment its record does.
             write_atomically(self.path(record.run_id, "json"), _json_bytes(record))
 
+    def copy_run(self, run_id: str, source: "ResultStore") -> bool:
+        """Take over a run that another experiment has finished, or return False."""
+        record = source.load(run_id) if source.succeeded(run_id) else None
+        if record:
+            self.save(record, {it: source.path(run_id, it).read_bytes() for it in record.files})
+        return record is not None
+
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other writers out, so that the files of a run all come from one attempt."""

@@ -49,11 +49,13 @@ def execute(
     shard: tuple[int, int] | None = None,
     scheduler: str | None = None,
     meanwhile: Callable[[], object] = lambda: None,
+    neighbours: Sequence[Path] = (),
 ) -> RunCounts:
     """Bring `out/<name>` up to date with `plan`, or with shard I of N of it, I from 1.
 
     Runs go to `jobs` local processes, by default one a core, or to the Dask cluster at `scheduler`.
     `meanwhile` is called as the workers start, if any are needed.
+    A run that one of the result folders `neighbours` has finished is copied from there.
     Ctrl-C and SIGTERM raise `KeyboardInterrupt` once every worker has been stopped.
     """
     if jobs is not None and jobs < 1:
@@ -68,6 +70,8 @@ def execute(
             earlier = store.set_aside(outdated) if outdated else None
             store.write_manifest(plan.manifest)
             store.remove_abandoned_files()
+            for source in map(ResultStore, neighbours):
+                pending = [run for run in pending if not store.copy_run(run.key.run_id, source)]
         reused = len(runs) - len(pending)
         progress = Progress(
             plan.manifest.name,

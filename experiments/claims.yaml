@@ -3,11 +3,23 @@
 # the bounds are this project's reading of the word.
 title: The DALex paper beside this implementation
 introduction: >-
-  Each claim of "DALex: Lexicase-like Selection via Diverse Aggregation" (Ni, Ding and Spector),
-  judged on the stored runs. The paper timed interpreted lexicase loops against a matrix product,
-  whereas every selector here is compiled, so a verdict on speed is about these implementations.
-  Runs are counted for one problem and selector, out of those of the full spec. Success counts are
-  in the order of the rows that each claim has further down.
+  The claims of "DALex: Lexicase-like Selection via Diverse Aggregation" (Ni, Ding and Spector),
+  judged on our runs. The paper timed interpreted lexicase against a matrix product. Every selector
+  here is compiled, so a verdict on speed is about these implementations.
+why_higher: >-
+  The likely reason is that we mend faults of the authors' code. It scores a right
+  compare-string-lengths program as wrong, several of its text functions do not do what their names
+  say, and its map loses a list when it finds no body. We did not undo these one at a time.
+beyond:
+  - >-
+    Rounding. At high pressure the textbook formula rounds the lighter cases away, and stops coming
+    closer to lexicase. Exact DALex goes on: see the figures of the experiment called pressure.
+  - >-
+    Compiled lexicase. It needs only the order of the cases, where DALex needs a weight for each.
+    DALex's lead over interpreted loops does not carry over: see docs/performance.md.
+  - >-
+    The classifier system beyond led24. With the paper's coding, DALex rewards coverage above
+    accuracy and does not learn parity or the multiplexers. The net coding mends that: see docs/lcs.md.
 
 sections:
   - title: Table 1, full data
@@ -291,6 +303,8 @@ sections:
 
   - title: Table 2, VGG16
     experiment: table2-vision
+    to_test: >-
+      They need GPUs: dalex-run experiments/paper/table2-vision.yaml --out results/decisive
     protocol: &cifar10
       replicates: 10
       problems: [cifar10]

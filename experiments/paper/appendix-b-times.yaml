@@ -20,3 +20,5 @@ scales:
   laptop:
     replicates: 6
     settings: {generations: 30}    # a change of protocol: early populations only
+  decisive:
+    replicates: 10

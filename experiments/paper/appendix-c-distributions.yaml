@@ -25,3 +25,4 @@ scales:
       - smallest
       - {name: vector-average, replicates: 10}
       - negative-to-zero
+  decisive: {}

@@ -10,3 +10,4 @@ seed: 0
 scales:
   laptop:
     replicates: 20
+  decisive: {}

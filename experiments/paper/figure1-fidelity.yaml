@@ -26,3 +26,13 @@ scales:
       - smallest
       - vector-average
       - negative-to-zero
+  decisive:
+    replicates: 100
+    problems:
+      - {name: compare-string-lengths, replicates: 10}
+      - median
+      - number-io
+      - {name: replace-space-with-newline, replicates: 30}
+      - smallest
+      - vector-average
+      - negative-to-zero

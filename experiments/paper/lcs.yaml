@@ -12,3 +12,4 @@ sweep:
 scales:
   laptop:
     replicates: 10
+  decisive: {}

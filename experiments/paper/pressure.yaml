@@ -23,3 +23,7 @@ scales:
     replicates: 2
     problems: [median, replace-space-with-newline, vector-average, negative-to-zero]
     settings: {generations: 20, fidelity_draws: 10000}
+  decisive:
+    replicates: 10
+    problems: [median, replace-space-with-newline, vector-average, negative-to-zero]
+    settings: {generations: 20}

@@ -48,3 +48,5 @@ scales:
       - 631_fri_c1_500_5
       - 644_fri_c4_250_25
       - 706_sleuth_case1202
+  decisive:
+    replicates: 8

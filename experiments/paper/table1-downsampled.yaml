@@ -24,3 +24,4 @@ scales:
       - smallest
       - vector-average
       - {name: negative-to-zero, replicates: 10}
+  decisive: {}

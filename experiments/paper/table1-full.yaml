@@ -24,3 +24,4 @@ scales:
       - smallest
       - vector-average
       - negative-to-zero
+  decisive: {}

@@ -14,7 +14,7 @@ sweep:
   network: [vgg16, resnet18]
 
 scales:
-  laptop:
+  laptop: &small
     selectors:
       # A child trains on a quarter of the images, so 7 passes equal its 28 generations.
       - {name: sgd, settings: {generations: 7}}
@@ -31,3 +31,4 @@ scales:
       generations: 28
       batch_size: 64
       learning_rate: 0.05
+  decisive: *small   # no CPU can decide these claims

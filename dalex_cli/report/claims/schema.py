@@ -83,6 +83,8 @@ class Section(_Declared):
     title: str
     experiment: str
     protocol: Protocol
+    to_test: str = ""
+    """What a reader could do about it, if none of the claims is tested."""
     claims: tuple[Claim, ...] = Field(min_length=1)
 
     @model_validator(mode="after")
@@ -101,6 +103,10 @@ class Section(_Declared):
 class Claims(_Declared):
     title: str
     introduction: str = ""
+    why_higher: str = ""
+    """The likely reason for success rates above the published ones."""
+    beyond: tuple[str, ...] = ()
+    """What was found where the publication did not look."""
     sections: tuple[Section, ...] = Field(min_length=1)
 
     @property

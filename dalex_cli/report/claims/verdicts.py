@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from dalex_cli.report.claims.evidence import Evidence
 from dalex_cli.report.claims.schema import Claim, Protocol
+from dalex_cli.report.stats.intervals import Estimate
 from dalex_cli.report.stats.significance import TAIL
 
 
@@ -26,6 +27,10 @@ class Finding:
     evidence: Evidence
     verdict: Verdict
     remark: str = ""
+    leans_to_hold: bool = False
+    """Whether the estimate itself is within the bounds."""
+    runs_needed: float = math.inf
+    """About how many runs would decide it that way, if the estimate stayed where it is."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,16 @@ class Judgement:
         if len(verdicts) - len(against) < needed:
             return Verdict.FAILS if Verdict.FAILS in against else Verdict.HIGHER
         return Verdict.UNTESTED if set(verdicts) == {Verdict.UNTESTED} else Verdict.OPEN
+
+    @property
+    def runs_needed(self) -> float:
+        """About how many runs of each selector on each problem would decide an open claim."""
+        needed = self.claim.at_least or len(self.findings)
+        ways = []
+        for holds, rows in ((True, needed), (False, len(self.findings) - needed + 1)):
+            runs = sorted(each.runs_needed for each in self.findings if each.leans_to_hold == holds)
+            ways += runs[rows - 1 : rows]
+        return min(ways, default=math.inf)
 
     @property
     def departures(self) -> list[str]:
@@ -80,11 +95,25 @@ def _find(claim: Claim, evidence: Evidence, rows: int) -> Finding:
     over_floor = claim.above == -math.inf or confirming.low > claim.above
     under_ceiling = claim.below == math.inf or confirming.high < claim.below
     if over_floor and under_ceiling:
-        return Finding(evidence, Verdict.HOLDS, remark)
+        return Finding(evidence, Verdict.HOLDS, remark, leans_to_hold=True, runs_needed=0)
     outside = refuting.high <= claim.above or refuting.low >= claim.below
     claims_a_match = -math.inf < claim.above < 0 < claim.below < math.inf
     if not (outside or (differs and claims_a_match)):
-        return Finding(evidence, Verdict.OPEN, remark)
+        is_within = claim.above < refuting.value < claim.below
+        runs = _runs_to_clear(claim, confirming if is_within else refuting)
+        return Finding(evidence, Verdict.OPEN, remark, is_within, runs)
     if claim.successes and refuting.low > 0 and refuting.high >= claim.below:
-        return Finding(evidence, Verdict.HIGHER)
-    return Finding(evidence, Verdict.FAILS, remark)
+        return Finding(evidence, Verdict.HIGHER, runs_needed=0)
+    return Finding(evidence, Verdict.FAILS, remark, runs_needed=0)
+
+
+def _runs_to_clear(claim: Claim, estimate: Estimate) -> float:
+    """Until the interval has no bound within it. Its width falls with the root of the runs."""
+    if not estimate.is_bounded or estimate.value in (claim.above, claim.below):
+        return math.inf
+    overlaps = (
+        ((estimate.high if bound > estimate.value else estimate.low) - estimate.value)
+        / (bound - estimate.value)
+        for bound in (claim.above, claim.below)
+    )
+    return estimate.n * max(overlaps) ** 2

@@ -89,6 +89,17 @@ def rows(judgement: Judgement) -> str:
     return f"({held} for{above} and {failed} against, of {len(verdicts)} rows)"
 
 
+def need(judgement: Judgement) -> str:
+    """What would decide an open claim."""
+    unit = "problems" if judgement.claim.across_problems else "runs"
+    if (runs := judgement.runs_needed) < math.inf:
+        return f"about {float(f'{runs:.1e}'):,.0f} {unit}"
+    estimates = [finding.evidence.quantity for finding in judgement.findings]
+    if all(each and each.is_bounded for each in estimates):
+        return f"very many {unit}, since an estimate lies on its bound"
+    return f"enough {unit} for an interval in every row"
+
+
 def verdict_counts(judgements: list[Judgement]) -> str:
     """How many claims got each verdict, as sentences."""
     sentences = [f"{counted(len(judgements), 'claim')}."]

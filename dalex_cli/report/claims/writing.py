@@ -7,6 +7,7 @@ from dalex_cli.errors import InputError
 from dalex_cli.files.writing import write_atomically
 from dalex_cli.report.claims import wording
 from dalex_cli.report.claims.evidence import absent_labels, gather_evidence
+from dalex_cli.report.claims.findings import findings, is_tested
 from dalex_cli.report.claims.schema import Claims, Section, read_claims
 from dalex_cli.report.claims.verdicts import Judgement, judge
 from dalex_cli.report.formatting import counted
@@ -26,10 +27,15 @@ def write_comparison(
     judged = [
         (each, judge_section(each, experiments.get(each.experiment))) for each in claims.sections
     ]
-    gaps = _gaps(claims, experiments)
+    content = {
+        "claims": claims,
+        "counts": wording.verdict_counts([each for _, own in judged for each in own]),
+        "findings": findings(claims, judged),
+        "gaps": _gaps(claims, experiments),
+        "judged": [(section, own) for section, own in judged if is_tested(own)],
+    }
     for name in ("comparison.md", "comparison.html"):
-        page = render_page(name, claims=claims, judged=judged, gaps=gaps, words=wording)
-        write_atomically(Path(out_folder, name), page)
+        write_atomically(Path(out_folder, name), render_page(name, words=wording, **content))
     return Path(out_folder, "comparison.html")
 
 

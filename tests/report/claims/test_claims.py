@@ -257,4 +257,32 @@ def test_a_selector_that_was_not_run_is_named_and_not_tested(tmp_path):
     )
     page = (tmp_path / "comparison.md").read_text("utf-8")
     assert "trial has no selector labelled 'other'" in page
-    assert "Verdict: not tested" in page
+    assert "**Not tested**\n\n- 1 claim of Table." in page
+
+
+def test_an_open_claim_says_how_many_runs_would_decide_it(judged):
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=20)
+    few = judged(shifted((noise - np.mean(noise) + 0.2).tolist()), BETTER)
+    assert few.verdict is OPEN
+    # A normal mean of 0.2 deviations needs (1.96 / 0.2)^2 = 96 values.
+    assert 50 < few.runs_needed < 200
+    assert (
+        wording.need(few)
+        == f"about {round(few.runs_needed, -1 if few.runs_needed > 100 else 0):.0f} runs"
+    )
+    assert "enough runs" in wording.need(judged(shifted([1, 2, 3]), BETTER))
+
+
+def test_the_findings_come_first_and_an_untested_section_has_one_line(tmp_path):
+    runs = shifted([1, 2, 3, 4, 5, 6])
+    folder = write_folder(tmp_path, runs, [SCORE, SOLVED])
+    better, worse = BETTER | {"says": "B wins"}, BETTER | {"says": "B wins by far", "above": 50}
+    away = section(LEVEL | {"says": "On a GPU"}) | {"experiment": "big", "to_test": "Buy one."}
+    claims = claims_file(tmp_path, section(better), section(worse), away)
+    write_comparison([folder], claims, tmp_path)
+    opening, details = (tmp_path / "comparison.md").read_text().split("\n## ", 1)
+    assert "**What holds**\n\n- B wins. Ours: difference 3.5" in opening
+    assert "**What does not hold**\n\n- B wins by far." in opening
+    assert "**Not tested**\n\n- 1 claim of Table. Buy one." in opening
+    assert "On a GPU" not in details

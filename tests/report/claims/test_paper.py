@@ -24,11 +24,12 @@ def problems_of(spec):
     return {request.entry.name: request.replicates for request in spec.problems}
 
 
+@pytest.mark.parametrize("scale", ["laptop", "decisive"])
 @pytest.mark.parametrize("name", NAMES)
-def test_the_laptop_scale_is_a_part_of_the_full_one(name):
-    full, laptop = (spec_of(name, scale) for scale in ("paper", "laptop"))
-    assert full.name == laptop.name == name
-    for problem, replicates in problems_of(laptop).items():
+def test_a_smaller_scale_is_a_part_of_the_full_one(name, scale):
+    full, smaller = spec_of(name, "paper"), spec_of(name, scale)
+    assert full.name == smaller.name == name
+    for problem, replicates in problems_of(smaller).items():
         assert replicates <= problems_of(full)[problem]
 
 

@@ -1,0 +1,72 @@
+"""The one screen that opens the comparison."""
+
+from collections import defaultdict
+
+from dalex_cli.report.claims import wording
+from dalex_cli.report.claims.schema import Claims, Section
+from dalex_cli.report.claims.verdicts import Judgement, Verdict
+from dalex_cli.report.formatting import counted
+
+Judged = list[tuple[Section, list[Judgement]]]
+
+_MAX_OPEN = 6
+
+
+def findings(claims: Claims, judged: Judged) -> dict[str, list[str]]:
+    """Sentences under their headings. The decided claims are those marked `headline`, if any is."""
+    everything = [each for _, judgements in judged for each in judgements]
+    main = [each for each in everything if each.claim.headline] or everything
+    groups = {
+        "What holds": [_result(each) for each in main if each.verdict is Verdict.HOLDS],
+        "What does not hold": [_result(each) for each in main if each.verdict is Verdict.FAILS],
+        "Where we do better than published": _higher(judged, claims.why_higher),
+        "What the publication did not look at": list(claims.beyond),
+        "Too few runs to tell": _open(everything),
+        "Not tested": _untested(judged),
+    }
+    return {heading: sentences for heading, sentences in groups.items() if sentences}
+
+
+def is_tested(judgements: list[Judgement]) -> bool:
+    """Whether a section has anything to show."""
+    return any(each.verdict is not Verdict.UNTESTED for each in judgements)
+
+
+def _result(judgement: Judgement) -> str:
+    mark = " †" if judgement.departures else ""
+    return f"{judgement.claim.says}{mark}. Ours: {wording.ours(judgement)}."
+
+
+def _higher(judged: Judged, reason: str) -> list[str]:
+    counts: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for _, judgements in judged:
+        for finding in (finding for each in judgements for finding in each.findings):
+            if finding.verdict is Verdict.HIGHER:
+                evidence = finding.evidence
+                counts[evidence.problem].append((evidence.ours, evidence.paper))
+    sentences = [
+        f"{problem}: {counted(len(pairs), 'success rate')}, such as {pairs[0][0]} against "
+        f"{pairs[0][1]}."
+        for problem, pairs in counts.items()
+    ]
+    return sentences + [reason] * bool(reason and sentences)
+
+
+def _open(judgements: list[Judgement]) -> list[str]:
+    undecided = [each for each in judgements if each.verdict is Verdict.OPEN]
+    if len(undecided) > _MAX_OPEN:
+        return [f"{len(undecided)} claims. The details say what each would need."]
+    return [f"{each.claim.says}. It would need {wording.need(each)}." for each in undecided]
+
+
+def _untested(judged: Judged) -> list[str]:
+    """A line for each experiment."""
+    sections = defaultdict(list)
+    for section, judgements in judged:
+        if not is_tested(judgements):
+            sections[section.experiment].append(section)
+    return [
+        f"{counted(sum(len(each.claims) for each in own), 'claim')} of "
+        f"{' and '.join(each.title for each in own)}. {own[0].to_test}".strip()
+        for own in sections.values()
+    ]

@@ -1,7 +1,9 @@
 """Importing and compiling ahead of a run, so that its seconds count the run alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -32,6 +34,14 @@ class Warmer:
             self._names[request.code] = list(parts)
         return self._names[request.code]
 
+    def parts_for_all(self, requests: Sequence[RunRequest], problem: Problem) -> list[str]:
+        """Every request's first part, then every one's second, and so on."""
+        lists = []
+        for request in requests:
+            with suppress(Exception):  # its runs will meet the error again, and record it
+                lists.append(self.parts_for(request, problem))
+        return list(dict.fromkeys(filter(None, chain.from_iterable(zip_longest(*lists)))))
+
     @rarely_collected()
     def do(self, name: str) -> None:
         """Compile one part, or load it if some process has."""
@@ -47,13 +57,14 @@ class Warmer:
 
 
 def _parts(request: RunRequest, problem: Problem) -> Parts:
+    """Long parts come first, so that workers end together: the domain's longest, then selectors."""
     domain, settings = request.parcel.open()
-    own = domain.warm_up_parts(problem, settings)
-    parts: Parts = {f"{domain.name}: {name}": part for name, part in own.items()}
+    own = [(f"{domain.name}: {n}", it) for n, it in domain.warm_up_parts(problem, settings).items()]
+    parts: Parts = dict(own[:1])
     for record in (request.selector, *request.observed):
         selector = build_selector(record, domain)
         # A user's selector may have effects or expect real errors, so only runs call it.
         if type(selector) in selector_classes().values():
             exercise = partial(domain.warm_up_selector, selector, settings)
             parts[repr((domain.name, request.settings, selector))] = exercise
-    return parts | {"counting distinct errors": partial(group_labels, np.eye(2))}
+    return parts | dict(own) | {"counting distinct errors": partial(group_labels, np.eye(2))}

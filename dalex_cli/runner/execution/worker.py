@@ -58,13 +58,11 @@ def serve() -> None:
         match pickle.loads(messages.get()):
             case Parcel() as held:
                 problem = cache(held.open)
-            # Each run will meet an error in warming again, and record it.
             case ListParts(requests):
-                names: list[str] = []
-                for each in requests:
-                    with suppress(Exception):
-                        names += warmer.parts_for(each, problem())
-                reply(list(dict.fromkeys(names)))
+                parts = []
+                with suppress(Exception):  # each run will meet the error again, and record it
+                    parts = warmer.parts_for_all(requests, problem())
+                reply(parts)
             case WarmUp(part):
                 with suppress(Exception):
                     warmer.do(part)

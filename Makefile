@@ -1,6 +1,6 @@
 PYTHON ?= python3
 SCALE ?= laptop
-BENCHMARKS ?= selection growth regression accuracy synthesis lcs lcs_accuracy vision tables search scaling
+BENCHMARKS ?= selection growth regression accuracy synthesis lcs lcs_accuracy vision tables search scaling start
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from skeLCS import eLCS
 
 from benchmarks.timing import fastest, print_ratio
@@ -21,6 +22,7 @@ from dalex_cli.selection.registry import selector_classes
 DATA = Path(os.environ.get("DALEX_DATA", "."))
 SETTINGS = LCSSettings()
 SEEDS = Seeds.derive(0)
+PAUSES = 4
 TARGETS = {"dalex": 30, "batch-lexicase": None, "lexicase": None, "tournament": None}
 
 
@@ -40,8 +42,11 @@ def load_car() -> Problem[Dataset] | None:
     return problem
 
 
-def time_peer(data: Dataset) -> float:
-    """Fitting alone, whereas our time includes the 50 evaluations and the table of rules."""
+def time_with_peer(data: Dataset, trials: Collection[Trial]) -> tuple[float, NDArray]:
+    """The seconds of the peer's fit, and the mean of each trial's, which run in pauses of that fit.
+
+    The peer only fits, whereas our time includes the 50 evaluations and the table of rules.
+    """
     train, test = split_rows(len(data.target), SETTINGS.split, SEEDS.data)
     peer = eLCS(
         learning_iterations=SETTINGS.iterations,
@@ -50,20 +55,28 @@ def time_peer(data: Dataset) -> float:
         do_GA_subsumption=SETTINGS.subsumption,
         random_state=0,
     )
-    seconds = fastest(partial(peer.fit, data.features[train], data.target[train]), repeats=1)
+    iterate, period, turns = peer.runIteration, SETTINGS.iterations // PAUSES, []
+
+    def iterate_after_our_turn(row: object, iteration: int) -> None:
+        if iteration % period == period // 2:
+            turns.append(take_turn(trials))
+        iterate(row, iteration)
+
+    peer.runIteration = iterate_after_our_turn
+    fit = partial(peer.fit, data.features[train], data.target[train])
+    seconds = fastest(fit, repeats=1) - np.sum(turns)
     accuracy = (peer.predict(data.features[test]) == data.target[test]).mean()
     print(f"scikit-eLCS, tournament ({seconds:.1f} s, test accuracy {accuracy:.1%})", flush=True)
-    return seconds
+    return seconds, np.mean(turns, axis=0)
 
 
-def papers(name: str) -> Selector:
+def as_in_paper(name: str) -> Selector:
     return selector_classes()[name](**DOMAIN.selector_defaults[name])
 
 
-def take_turns(trials: Collection[Trial], rounds: int) -> list[list[float]]:
-    """For each round, each trial's seconds."""
-    runs = [partial(DOMAIN.run, trial) for trial in trials]
-    return [[fastest(run, repeats=1) for run in runs] for _ in range(rounds)]
+def take_turn(trials: Collection[Trial]) -> list[float]:
+    """The seconds of one run of each."""
+    return [fastest(partial(DOMAIN.run, trial), repeats=1) for trial in trials]
 
 
 def time_unrelaxed(problem: Problem[Dataset]) -> None:
@@ -72,7 +85,7 @@ def time_unrelaxed(problem: Problem[Dataset]) -> None:
         Trial(problem=problem, settings=SETTINGS, selector=DALex(relaxed=relaxed), seeds=SEEDS)
         for relaxed in (True, False)
     ]
-    relaxed, raw = np.min(take_turns(trials, 3), axis=0)
+    relaxed, raw = np.min([take_turn(trials) for _ in range(3)], axis=0)
     what = f"{problem.name}: dalex, not relaxed ({raw:.2f} s), against relaxed ({relaxed:.2f} s)"
     print_ratio(what, relaxed / raw, 0.67)
 
@@ -81,14 +94,11 @@ def main() -> None:
     problem = load_problem("led24") or load_problem("led24-generated")
     print(f"{problem.name}, {SETTINGS.iterations:,} iterations", flush=True)
     trials = {
-        name: Trial(problem=problem, settings=SETTINGS, selector=papers(name), seeds=SEEDS)
+        name: Trial(problem=problem, settings=SETTINGS, selector=as_in_paper(name), seeds=SEEDS)
         for name in TARGETS
     }
     accuracies = [DOMAIN.run(trial).metrics["test_accuracy"] for trial in trials.values()]
-    # The peer's one long fit cannot pick a quiet moment, so nor may ours: they count by their mean.
-    before = take_turns(trials.values(), 2)
-    peer_seconds = time_peer(problem.data)
-    means = np.mean(before + take_turns(trials.values(), 2), axis=0)
+    peer_seconds, means = time_with_peer(problem.data, trials.values())
     for (name, target), seconds, accuracy in zip(TARGETS.items(), means, accuracies, strict=True):
         what = f"{name} ({seconds:.2f} s, test accuracy {accuracy:.1%}) against scikit-eLCS"
         print_ratio(what, peer_seconds / seconds, target)

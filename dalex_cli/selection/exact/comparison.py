@@ -74,7 +74,8 @@ class ExactComparison:
 
     def draw(self, tied: Indices, count: int) -> Indices:
         """`count` winners among groups that tie, whose members all have the same chance."""
-        return self._events.rng.choice(tied.repeat(self.groups.sizes[tied]), count)
+        lots = tied.repeat(self.groups.sizes[tied])
+        return lots[self._events.rng.integers(len(lots), size=count)]
 
     def _tied_best(self, contenders: Indices, scores: NDArray) -> Indices:
         exponents = [_fixed(score) for score in scores.tolist()]

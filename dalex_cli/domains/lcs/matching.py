@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dalex_cli.domains.lcs.cases import Cases, unpack
+from dalex_cli.domains.lcs.cases import Cases
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.intrinsics import lowest_bit
 
@@ -11,8 +11,9 @@ LOW, HIGH = 0, 1
 """A condition is attributes x 2: the ends of each open interval."""
 STRENGTH, COPIES, BIRTHS = 0, 1, 2
 """The sums by which classes are ranked, each breaking the ties of the one before."""
-_UNPACKED = unpack(np.arange(256, dtype=np.uint8), 8 * 256).view(np.uint64)
-"""For each byte, its eight bits as bools."""
+_EIGHT_COPIES = np.uint64(0x0101010101010101)
+[_ONE_BIT_EACH] = (2 ** np.arange(8, dtype=np.uint8)).view(np.uint64)
+"""A byte times the first and masked by the second is eight bytes, each with one of its bits."""
 
 
 @compiled()
@@ -86,7 +87,7 @@ def fill_errors(
     flags = words.view(np.uint8)
     for index, slot in enumerate(slots):
         for byte in range(len(words)):
-            words[byte] = _UNPACKED[matches[slot, byte]]
+            words[byte] = np.uint64(matches[slot, byte]) * _EIGHT_COPIES & _ONE_BIT_EACH
         for row in range(errors.shape[1]):
-            matched[index, row] = flags[row] != 0
-            errors[index, row] = if_matched[row] * flags[row]
+            is_matched = matched[index, row] = flags[row] != 0
+            errors[index, row] = if_matched[row] * is_matched

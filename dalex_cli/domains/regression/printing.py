@@ -32,14 +32,14 @@ def to_text(formula: sympy.Expr, digits: int) -> str:
 
 
 @refusing_great_depth()
-def to_latex(formula: sympy.Expr, digits: int) -> str:
+def to_latex(formula: sympy.Expr, digits: int, extra_digits: int = 0) -> str:
     """A name such as `x1` or `alpha` is set as mathematics, and any other as text."""
     if not isinstance(digits, Integral) or digits < 1:
         raise ValueError(f"digits must be a whole number from 1 up, got {digits!r}")
 
     class Printer(LatexPrinter):
         def _print_Float(self, number: sympy.Float) -> str:
-            mantissa, _, exponent = f"{float(number):.{digits}g}".partition("e")
+            mantissa, _, exponent = f"{float(number):.{digits + extra_digits}g}".partition("e")
             return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
         def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:

@@ -80,6 +80,7 @@ def test_nears_the_noise_on_columns_of_any_scale_and_ignores_the_useless_ones(fr
     assert friedman.model.sympy().free_symbols == set(sympy.symbols("a:e"))
 
 
+@pytest.mark.filterwarnings("ignore:.*predictions were held")
 def test_the_formula_agrees_with_predict(friedman):
     table = friedman.table
     rows = pd.concat([table, table.mean() + 30 * (table - table.mean())])
@@ -88,6 +89,7 @@ def test_the_formula_agrees_with_predict(friedman):
     assert np.isfinite(friedman.model.predict(table * 1e300)).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*predictions were held")
 def test_a_formula_that_outgrows_a_line_stays_near_the_targets_range():
     table, target = pd.DataFrame(X, columns=list("abc")), X[:, 0] * X[:, 1] + NOISE
     model, rows = regressor().fit(table, target), pd.concat([table, 30 * table])
@@ -229,3 +231,41 @@ def test_a_detour_is_replaced_by_what_it_computes():
     misfits = abs(predict(children, LANGUAGE, X.T) - np.sin(3 * X[:, 0])).max(axis=1)
     assert children.lengths.max() < len(detour)
     assert misfits[children.lengths == 4].min() < 0.01
+
+
+@pytest.mark.parametrize("wrong_rows", [[0], [3, 50, 99]])
+def test_a_wrong_target_gets_no_term_of_its_own(wrong_rows):
+    rng = np.random.default_rng(4)
+    table = rng.uniform(1, 9, (300, 3))
+    target = 3 * table[:, 0] + table[:, 1] + rng.normal(0, 0.5, 300)
+    target[wrong_rows] *= 10
+    model = DALexRegressor(generations=60, random_state=0).fit(table[:150], target[:150])
+    assert model.outliers_.tolist() == wrong_rows
+    assert model.score(table[150:], target[150:]) > 0.99
+
+
+def test_the_far_rows_of_a_steep_law_are_no_outliers():
+    target = np.exp(2 * X[:, 0])
+    model = DALexRegressor(generations=40, random_state=0).fit(X, target)
+    assert not len(model.outliers_)
+    assert model.predict(X) == pytest.approx(target, rel=1e-3)
+
+
+def test_predictions_held_at_the_bounds_get_a_warning_and_a_logarithm_needs_none():
+    rng = np.random.default_rng(0)
+    table, beyond = rng.uniform(1, 9, (150, 2)), [[12, 5], [18, 5]]
+    noise, model = rng.normal(0, 0.1, 150), DALexRegressor(generations=40, random_state=0)
+    with pytest.warns(UserWarning, match="2 of 2 predictions were held"):
+        model.fit(table, table[:, 0] ** 2 + noise).predict(beyond)
+    model.set_params(function_set=["log"]).fit(
+        table, 3 * table[:, 0] + 2 * np.log(table[:, 1]) + noise
+    )
+    assert model.predict(beyond) == pytest.approx([39.2, 57.2], abs=0.5)
+
+
+def test_latex_keeps_the_digits_of_a_timestamp():
+    times = 1.7e9 + np.random.default_rng(0).uniform(0, 100, (100, 1))
+    model = DALexRegressor(generations=20, random_state=0).fit(
+        times, (times[:, 0] - 1.7e9 - 50) ** 2
+    )
+    assert "1700000050" in model.latex()

@@ -1,6 +1,8 @@
 """The estimator whose defaults suit raw data."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -18,10 +20,11 @@ from dalex_cli.domains.regression.options import RandomState, generator_of, thre
 from dalex_cli.domains.regression.pareto.front import EXACT, Front, judge
 from dalex_cli.domains.regression.pareto.lines import NODES_PER_TERM, luck_of_lines, stepwise_lines
 from dalex_cli.domains.regression.pareto.model import Inputs, Model
+from dalex_cli.domains.regression.pareto.outliers import find_outliers
 from dalex_cli.domains.regression.pareto.search import BATCH_ROWS, advance
 from dalex_cli.domains.regression.programs import Language, Programs
 from dalex_cli.domains.regression.settings import FunctionName
-from dalex_cli.domains.regression.splitting import Scaling
+from dalex_cli.domains.regression.splitting import Scaling, shared_digits
 from dalex_cli.domains.search import Search
 from dalex_cli.domains.settings import Settings
 from dalex_cli.selection import DALex, Selector
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
 USUAL_FUNCTIONS = ("add", "sub", "mul", "div", "aq", "square", "sqrt", "exp", "log", "sin", "cos")
 USUAL_GENERATIONS = 300
 MAX_ROWS = 10_000
+_MAX_QUIETLY_HELD = 0.05
 
 
 class _Options(Settings):
@@ -77,6 +81,8 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
     ----------
     size_ : int
         The chosen formula's nodes, with its slope and intercept.
+    outliers_ : array of int
+        The few rows that were left out as far from a line, and that the formula misses too.
     front_ : DataFrame
         The `size`, `train_r2` and `formula` of each candidate, and whether it was `chosen`.
     """
@@ -120,10 +126,14 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         search = Search(selector, options, steps=steps, seed=int(rng.integers(2**63)))
 
         rows = np.sort(rng.permutation(len(target))[:MAX_ROWS])
+        far, limit = find_outliers(table[rows], target[rows])
+        far, rows = rows[far], np.delete(rows, far)
         with threads_of(self.n_jobs):
             self._models, chosen = _find_models(table[rows], target[rows], options, search, rng)
+        self.outliers_ = far[abs(self._models[chosen].predict(table[far]) - target[far]) > limit]
         if options.bounded and self._models[chosen].loss > EXACT:
-            self._models[chosen] = self._models[chosen].bounded(table[rows], target, rng)
+            usual = np.delete(target, self.outliers_)
+            self._models[chosen] = self._models[chosen].bounded(table[rows], usual, rng)
         self._model = self._models[chosen]
         self.size_ = len(self._model.program)
         return self
@@ -131,7 +141,17 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
     def predict(self, X: ArrayLike) -> NDArray[np.float64]:
         """The chosen formula's values, which are always finite."""
         check_is_fitted(self, "size_")
-        return self._model.predict(validate_data(self, X, dtype=np.float64, reset=False))
+        table = validate_data(self, X, dtype=np.float64, reset=False)
+        values = self._model.predict(table)
+        if self._model.bounds:
+            held = np.count_nonzero(values != replace(self._model, bounds=None).predict(table))
+            if held > _MAX_QUIETLY_HELD * len(values):
+                warnings.warn(
+                    f"{held} of {len(values)} predictions were held near the range of the training "
+                    "target; to extrapolate, fit with bounded=False",
+                    stacklevel=2,
+                )
+        return values
 
     def sympy(self, *, guards: bool = True) -> "sympy.Expr":
         """What `predict` computes, in the data's own names and units.
@@ -142,10 +162,16 @@ class DALexRegressor(RegressorMixin, SelectingEstimator):
         return self._model.formula(self._feature_names(), guards=guards)
 
     def latex(self, *, guards: bool = True, digits: int = 6) -> str:
-        """`sympy()` as LaTeX, with constants rounded to `digits` significant digits."""
+        """`sympy()` as LaTeX, with constants rounded to `digits` significant digits.
+
+        It keeps more of them if a column is far from 0, as timestamps are.
+        """
         from dalex_cli.domains.regression.printing import to_latex
 
-        return to_latex(self.sympy(guards=guards), digits)
+        formula, model = self.sympy(guards=guards), self._model
+        return to_latex(
+            formula, digits, shared_digits(model.program, model.inputs.scaling, model.target)
+        )
 
     @property
     def front_(self) -> "pd.DataFrame":

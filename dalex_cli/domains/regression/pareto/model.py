@@ -93,7 +93,8 @@ class Model:
 
     def bounded(self, table: Floats, target: Floats, rng: np.random.Generator) -> "Model":
         """This model held near the range of `target`, unless it grows no faster than a line."""
-        if not any(isinstance(node, _Function) and node.name in _PLAIN for node in self.program):
+        names = {node.name for node in self.program if isinstance(node, _Function)}
+        if not (names & {"div", "inv"} or names >= {"log", "exp"}):  # no pole to be missed
             features = Scaling.of(table)
             far = rng.normal(size=(1000, table.shape[1])) * np.geomspace(1, 1e6, 1000)[:, None]
             with np.errstate(all="ignore"):

@@ -14,8 +14,10 @@ _DEEPEST_LIST = 8
 _BOOLEANS = {"true": True, "false": False}
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,300}")
 _PADDED_DIGITS = re.compile(r"0\d+")
-_VECTOR_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,\[\]"]+|[^\s,]', re.DOTALL)
-_ESCAPE = re.compile(r"\\(.)")
+_VECTOR_TOKEN = re.compile(
+    r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^\s,\[\]"]+|[^\s,]""", re.DOTALL
+)
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|.)")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r"}
 
 
@@ -82,8 +84,12 @@ def _parse_scalar(text: str, decimal_comma: bool) -> bool | int | float | None:
     return int(math.copysign(1, number)) * int(re.sub(r"\D", "", text))
 
 
+def _unescaped(match: re.Match[str]) -> str:
+    return chr(int(match[1][1:], 16)) if len(match[1]) > 1 else _ESCAPED.get(match[1], match[1])
+
+
 def _parse_vector(text: str) -> list[Any] | None:
-    """Items are separated by spaces, as in the official files, or by commas."""
+    """Items are separated by spaces, as in the official files, or by commas. Texts are quoted."""
     unfinished: list[list[Any]] = [[]]
     for token in _VECTOR_TOKEN.findall(text):
         item: Any
@@ -92,8 +98,8 @@ def _parse_vector(text: str) -> list[Any] | None:
             continue
         if token == "]":
             item = unfinished.pop() if len(unfinished) > 1 else None
-        elif len(token) > 1 and token.startswith('"'):
-            item = _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), token[1:-1])
+        elif len(token) > 1 and token[0] == token[-1] in "\"'":
+            item = _ESCAPE.sub(_unescaped, token[1:-1])
         else:
             item = _parse_scalar(token, decimal_comma=False)
         if item is None:

@@ -48,7 +48,7 @@ class Evolution:
         )
         self.train, self.test = data.draw(np.random.default_rng(trial.seeds.data))
         self._pool = settings.pool_for(data.task.is_in_paper)
-        self.task = data.task.under(self._pool)
+        self.task = data.task.under(self._pool, self.train)
         self.limits = self.task.limits(self._pool, self.train + self.test)
         self.language = LANGUAGES[self._pool](self.task)
         self._scorer = self._scorer_of(self.train)

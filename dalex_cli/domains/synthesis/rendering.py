@@ -145,7 +145,8 @@ class _Writer:
         if has_index:
             targets, source = f"{index}, {targets}", f"enumerate({source})"
         value, *conditions = [names[0], *inside] if node.kind == genes.FILTER else inside
-        clauses = f"for {targets} in {source}" + "".join(f" if {it}" for it in conditions)
+        tests = "".join(f" if {it}" for it in conditions if it != "(True)")
+        clauses = f"for {targets} in {source}{tests}"
         if node.type == STR:
             return f"''.join([{value} {clauses}])"
         return (

@@ -10,9 +10,9 @@ import numpy as np
 from dalex_cli.data.psb.examples import Case
 from dalex_cli.data.psb.generators import DEFINITIONS
 from dalex_cli.domains.synthesis.language.genes import Literal, Random
-from dalex_cli.domains.synthesis.language.limits import Limits, size_of
+from dalex_cli.domains.synthesis.language.limits import MAX_NUMBER, Limits, numbers_in, size_of
 
-_GENERAL_PENALTY = 1e9
+_GENERAL_PENALTY, _PENALTY_MARGIN = 1e9, 1e3
 _WITHOUT_SWAPS = {"edit_distance": "levenshtein", "rounded_edit_distance": "rounded_levenshtein"}
 
 
@@ -70,13 +70,18 @@ class Task:
             wanted += [self.expected(case, printed=printed) for printed in ways]
         return given, wanted
 
-    def under(self, pool: str) -> Self:
+    def under(self, pool: str, cases: Iterable[Case] = ()) -> Self:
         """This task as a gene pool poses it. The paper's problems keep their errors."""
         if pool == "paper" or self.is_in_paper:
             return self
         # Counting swaps would take most of the time of a run with long outputs.
         measures = (it._replace(name=_WITHOUT_SWAPS.get(it.name, it.name)) for it in self.measures)
-        return replace(self, measures=tuple(measures), penalty=_GENERAL_PENALTY)
+        # Where a near miss cost more than a failure, selection would favour having no program.
+        largest = max(
+            map(abs, numbers_in([it for case in cases for it in case.outputs])), default=0
+        )
+        penalty = min(max(_GENERAL_PENALTY, _PENALTY_MARGIN * largest), MAX_NUMBER)
+        return replace(self, measures=tuple(measures), penalty=penalty)
 
     def limits(self, pool: str, cases: Iterable[Case]) -> Limits:
         """Those of a gene pool's programs on these cases."""

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from dalex_cli.data.psb.examples import MAX_KEPT, Case, read_examples
 from dalex_cli.domains.synthesis.problems.tasks import Measure, Task, TaskData
 from dalex_cli.domains.synthesis.settings import TaskEntry
@@ -49,7 +51,17 @@ def load_user_task(entry: TaskEntry, file: Path) -> tuple[TaskData, str, tuple[s
         f"{types}; each run trains on {len(data.edge) + train_cases:,} "
         f"and tests on {test_cases:,} of {sum(map(len, cases.values())):,} cases"
     )
-    return data, f"file {file.name}", (*examples.notes, summary, *_lost_outputs(data))
+    doubts = (*_lost_outputs(data), *_repeated_inputs(data))
+    return data, "; ".join([f"file {file.name}", *doubts]), (*examples.notes, summary, *doubts)
+
+
+def _repeated_inputs(data: TaskData) -> tuple[str, ...]:
+    """A note if most test cases are likely to be training cases too."""
+    train, test = data.draw(np.random.default_rng(0))
+    seen = {repr(case.inputs) for case in train}
+    if 2 * sum(repr(case.inputs) in seen for case in test) <= len(test):
+        return ()
+    return ("most test inputs are training inputs too, so `solved` says little about new ones",)
 
 
 def _lost_outputs(data: TaskData) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from pydantic import ValidationError
 
@@ -225,3 +226,30 @@ def test_planning_needs_no_numba():
 def test_outputs_too_small_for_the_error_get_a_note(scale, noted, load, examples):
     notes = load(file=examples([(n, n * scale) for n in range(10)])).notes
     assert any("scale them up" in note for note in notes) == noted
+
+
+def test_a_near_miss_at_a_large_output_beats_a_failure(load, examples, trial):
+    pairs = np.random.default_rng(0).integers(10**6, 10**7, (60, 2)).tolist()
+    file = examples([(x, y, x * y // 10) for x, y in pairs], ("input1", "input2", "output1"))
+    metrics = DOMAIN.run(trial(load(file=file), generations=10)).metrics
+    assert "input1" in metrics["program"]
+    assert metrics["test_error"] < 0.2 * sum(x * y // 10 for x, y in pairs)
+
+
+@pytest.mark.parametrize(("distinct", "noted"), [(8, True), (400, False)])
+def test_inputs_that_repeat_get_a_note_that_stays_with_the_runs(distinct, noted, load, examples):
+    problem = load(file=examples([(n % distinct, 1) for n in range(400)]))
+    assert (
+        ("training inputs too" in problem.source)
+        == ("training inputs too" in problem.notes[-1])
+        == noted
+    )
+
+
+@pytest.mark.parametrize("spell", [repr, json.dumps])
+def test_lists_of_texts_load_from_a_csv_as_python_or_json_wrote_them(spell, load, tmp_path):
+    lists = [["ab", "c d"], ["it's", 'a "b"', "'\""], [], ["é\x00\n", "\\n, ]"]]
+    pd.DataFrame({"input1": map(spell, lists), "output1": 1}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    assert [case.inputs[0] for case in load(file=tmp_path / "a.csv").data.pool] == lists

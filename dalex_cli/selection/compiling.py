@@ -14,8 +14,6 @@ from typing import Any
 
 from dalex_cli.selection.clock import watch_compiler
 
-_PACKAGE = Path(__file__).parents[1]
-
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """`numba.njit` with NumPy's arithmetic, cached on disk wherever a folder is writable."""
@@ -121,8 +119,8 @@ def _imports_digest(module: str) -> str:
     found = [module]
     for name in found:
         for imported in _global_imports(name):
-            file = _file_of(imported)
-            if imported not in found and (file.parent == folder or _PACKAGE in file.parents):
+            is_ours = imported.startswith("dalex_cli")
+            if imported not in found and (is_ours or _file_of(imported).parent == folder):
                 found.append(imported)
     return hashlib.sha256(b"".join(_file_of(name).read_bytes() for name in found)).hexdigest()
 

@@ -43,6 +43,8 @@ def fit_axis(
     )
     (axes.set_xscale if side == "x" else axes.set_yscale)(scale, **options)
 
+    if scale == "log":  # an interval that reaches 0 has no end there
+        low = np.where(low > _SMALLEST, low, np.nan)
     transform = axis.get_transform()
     with np.errstate(all="ignore"):
         centres = transform.transform(finite)

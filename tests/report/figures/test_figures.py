@@ -52,6 +52,14 @@ def test_an_axis_shows_every_value_that_can_be_drawn(values, scale):
     assert sum(low <= tick <= high for tick in axes.get_xticks()) >= 2
 
 
+@pytest.mark.parametrize("low", [0, -1, 1e-300])
+def test_intervals_that_reach_0_run_off_a_logarithmic_axis(low):
+    axes = Figure().add_subplot()
+    fit_axis(axes, "x", np.array([[0.5, 40, 900], [low] * 3, [2, 90, 1000]]))
+    assert axes.get_xscale() == "log"
+    assert 0.01 < axes.get_xlim()[0] < 0.5
+
+
 def test_one_wild_interval_runs_off_the_axis():
     axes = Figure().add_subplot()
     bands = np.array([[0.5, 0.6, 0.7], [-1e9, 0.55, 0.6], [0.6, 0.7, 0.8]])

@@ -1,5 +1,5 @@
 # The numbers and claims of Ni, Ding and Spector, "DALex: Lexicase-like Selection via Diverse
-# Aggregation". docs/reports.md describes the keys. Where the paper says "similar" or "close",
+# Aggregation". docs/reports.md introduces the keys. Where the paper says "similar" or "close",
 # the bounds are this project's reading of the word.
 title: The DALex paper beside this implementation
 introduction: >-

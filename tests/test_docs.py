@@ -3,12 +3,14 @@
 import re
 import sys
 import types
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from dalex_cli.cli import main
+from dalex_cli.domains import domain_names
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -58,3 +60,20 @@ def test_links_lead_to_files_and_headings(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
             assert anchor in anchors, (file, anchor)
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    sections = dict(
+        re.findall(r"^## (dalex_cli\S*)\n(.*?)(?=^## )", text, re.DOTALL | re.MULTILINE)
+    )
+    packages = [
+        "",
+        ".selection",
+        ".report",
+        ".domains",
+        *(f".domains.{it}" for it in domain_names()),
+    ]
+    for package in (import_module(f"dalex_cli{name}") for name in packages):
+        named = re.findall(r"`(\w+)", sections.get(package.__name__, ""))
+        assert set(getattr(package, "__all__", ())) <= set(named)

@@ -33,6 +33,11 @@ class SymbolicRegressor(genetic.SymbolicRegressor, SelectingEstimator):
     gplearn's parameters keep their meaning, but `max_samples` must stay at 1, and ancestors are
     dropped whatever `low_memory` says. `n_jobs` counts threads, and changes no result.
 
+    Whole sample weights up to 10 give exactly the model that repeated rows would. Your own
+    functions and metrics see every row in your order, as in gplearn, so a function may look along
+    a column; rows outside a downsample are there with weight 0. Short integers are widened to 64
+    bits, and writing to an argument changes neither your data nor what other programs see.
+
     Parameters
     ----------
     selector : Selector, optional

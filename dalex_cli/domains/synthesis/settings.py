@@ -41,7 +41,12 @@ class SynthesisSettings(DownsamplingSettings):
         description="UMAD's chance of a new gene; deletion balances it. In the general pool, "
         "a tenth of the changes that a child expects",
     )
-    shortest_genome: int = Field(10, ge=0, le=MAX_GENES, description="In the first generation")
+    shortest_genome: int = Field(
+        10,
+        ge=0,
+        le=MAX_GENES,
+        description="In the first generation. The general pool writes a call for each 15 genes",
+    )
     longest_genome: int = Field(60, ge=1, le=MAX_GENES, description="In the first generation")
 
     @property
@@ -69,7 +74,10 @@ class TaskEntry(ProblemEntry):
     test_file: Path | None = Field(None, description="Test cases; else they are held out of `file`")
     edge_file: Path | None = Field(None, description="Cases that every run trains on")
     train_cases: int | None = Field(
-        None, ge=1, le=MAX_CASES, description="Training cases to draw, beside the edge cases"
+        None,
+        ge=1,
+        le=MAX_CASES,
+        description="Training cases to draw, beside the edge cases. Unset, for a `file`: 200",
     )
     test_cases: int | None = Field(None, ge=1, le=MAX_CASES, description="Test cases to draw")
     printed: tuple[str, ...] = Field((), description="The outputs to print instead of returning")

@@ -1,4 +1,4 @@
-"""The claims file. docs/reports.md describes its keys."""
+"""The claims file and its keys."""
 
 import math
 from pathlib import Path
@@ -24,19 +24,28 @@ class Claim(_Declared):
 
     says: str
     paper: str = ""
+    """The published value, in words."""
     note: str = ""
     headline: bool = False
+    """Whether it is among the findings that open the page."""
     metric: str
     selectors: tuple[str, ...] = Field(min_length=1)
+    """Labels. One that is nearly a label of the experiment is refused as a typo."""
     against: tuple[str, ...] = ()
+    """Makes the quantity the difference from each of these labels, or with `ratio` the ratio."""
     ratio: bool = False
     successes: dict[str, Annotated[int, Field(ge=0)]] = {}
+    """Makes it the difference from published counts, by problem, out of the protocol's runs."""
     above: float = -math.inf
     below: float = math.inf
     problems: tuple[str, ...] = ()
+    """Narrows the protocol's problems."""
     settings: dict[str, _Setting] = {}
+    """Replaces some of the protocol's settings."""
     across_problems: bool = False
+    """Whether to judge once, with each problem's estimate as one value."""
     at_least: int | None = Field(None, ge=1)
+    """How many rows must hold, by default all. A row is a problem with a selector or a pair."""
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -60,7 +69,11 @@ class Caveat(_Declared):
 
 
 class Protocol(_Declared):
-    """How the publication ran an experiment."""
+    """How the publication ran an experiment.
+
+    Runs depart from it if a listed setting or option differs, if their data is other, if some of
+    them failed, or if a claim across problems lacks some.
+    """
 
     replicates: int = Field(ge=1)
     problems: tuple[str, ...] = Field(min_length=1)
@@ -82,6 +95,7 @@ class Section(_Declared):
 
     title: str
     experiment: str
+    """The name of a spec."""
     protocol: Protocol
     to_test: str = ""
     """What a reader could do about it, if none of the claims is tested."""

@@ -1,5 +1,5 @@
 """The methods by which DALex finds its winners, which differ in speed alone.
 
 A method drops an individual only when a bound on its rounding proves that it loses. The rare event
-that this leaves open goes to the exact comparison. docs/exact.md derives the bounds.
+that this leaves open goes to the exact comparison. The README here derives the bounds.
 """

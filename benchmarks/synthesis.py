@@ -9,6 +9,8 @@ from benchmarks.timing import print_ratio
 from dalex_cli.domains.synthesis.problems.suite import IN_PAPER
 
 GENERATIONS = 150
+GENERAL_GENERATIONS = 40
+"""Its runs end within a few generations, so these are several runs too."""
 CONTESTANTS = {
     "released": ("released", {}),
     "paper": ("today", {}),
@@ -20,7 +22,8 @@ TARGET_MEGABYTES = 1000
 
 def measure(tree: Path, problem: str, settings: dict) -> dict[str, float]:
     script = Path(__file__).with_name("synthesis_runs.py")
-    return json.loads(run_python(tree, script, problem, str(GENERATIONS), json.dumps(settings)))
+    least = GENERAL_GENERATIONS if "pool" in settings else GENERATIONS
+    return json.loads(run_python(tree, script, problem, str(least), json.dumps(settings)))
 
 
 def main() -> None:

@@ -32,7 +32,7 @@ def measure(name: str, least_generations: int, settings: dict) -> dict[str, floa
     """Over the runs from seed 0 on, until they have so many generations between them."""
     data_dir = Path(os.environ.get("DALEX_DATA", "no-data"))
     problem = DOMAIN.load(TaskEntry(name=name), data_dir, fetch=False)
-    DOMAIN.warm_up(SynthesisSettings(**settings))
+    DOMAIN.warm_up(SynthesisSettings(**settings))  # for the first release
     generations_of_run(problem, settings | {"generations": 3}, seed=99)  # compiles
     generations, seed, start = 0, 0, time.process_time()
     while generations < least_generations:

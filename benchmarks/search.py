@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
-from dalex_cli.domains import Domain, Search, Trial, load_domain
+from dalex_cli.domains import Domain, Outcome, Search, Trial, load_domain
 from dalex_cli.domains.contract import Seeds
 from dalex_cli.selection import Tournament
 from examples.diagnostics import DOMAIN as DIAGNOSTICS
@@ -36,7 +36,8 @@ class Stopwatch:
         return timed
 
 
-def share(domain: Domain, problem: str, settings: dict) -> float:
+def shares(domain: Domain, problem: str, settings: dict) -> tuple[float, float]:
+    """Of the run's time: that of the measures, and that of all but the selector within `Search`."""
     trial = Trial(
         problem=domain.load(domain.entry_type(name=problem), Path(), fetch=False),
         settings=domain.settings_type(**settings),
@@ -44,16 +45,20 @@ def share(domain: Domain, problem: str, settings: dict) -> float:
         seeds=Seeds.derive(0),
     )
     domain.run(trial)  # compiles
-    watch = Stopwatch()
-    methods = {
-        name: watch.around(getattr(Search, name)) for name in ("choose", "record", "advance_to")
-    }
-    with patch.multiple(Search, **methods):
-        outcome = domain.run(trial)
-    return (watch.seconds - outcome.selection_seconds) / outcome.seconds
+
+    def timed(*names: str) -> tuple[float, Outcome]:
+        watch = Stopwatch()
+        with patch.multiple(Search, **{it: watch.around(getattr(Search, it)) for it in names}):
+            outcome = domain.run(trial)
+        return watch.seconds, outcome
+
+    measuring, first = timed("_context", "_watch", "_count_parents")
+    keeping, second = timed("choose", "record", "advance_to")
+    return measuring / first.seconds, (keeping - second.selection_seconds) / second.seconds
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
         for domain, problem, settings in RUNS:
-            print(f"{domain.name}: {share(domain, problem, settings):.1%} (target {TARGET:.0%})")
+            measures, everything = shares(domain, problem, settings)
+            print(f"{domain.name}: {measures:.1%} (at most {TARGET:.0%}); all, {everything:.1%}")

@@ -168,15 +168,17 @@ class Search:
         if measuring or self._gives_context or self._due_steps():
             context = self._context(errors, cases, sizes)
             self._watch(Question(errors, support, n, context), distinct, measuring=measuring)
-        with self.selecting():
-            parents = choose_parents(
-                self.selector,
-                errors,
-                n,
-                rng=rng or self._selection_rng,
-                support=support,
-                context=context if self._gives_context else None,
-            )
+        # As `selecting` does, which costs too much for a steady-state run's many small calls.
+        start = self.budget.seconds
+        parents = choose_parents(
+            self.selector,
+            errors,
+            n,
+            rng=rng or self._selection_rng,
+            support=support,
+            context=context if self._gives_context else None,
+        )
+        self.log.selection_seconds += self.budget.seconds - start
         if measuring and n:
             self._count_parents(parents)
         return parents
@@ -284,8 +286,11 @@ class Search:
 
     def _due_steps(self) -> list[int]:
         """A step at which no parents are chosen is served by the next one at which they are."""
-        reached = (step for step in self._settings.save_errors if step <= self.budget.steps)
-        return [step for step in reached if f"errors-{step}.npz" not in self.log.saved_errors]
+        return [
+            step
+            for step in self._settings.save_errors
+            if step <= self.budget.steps and f"errors-{step}.npz" not in self.log.saved_errors
+        ]
 
     def _save(self, question: Question) -> None:
         context = question.context

@@ -18,7 +18,7 @@ from dalex_cli.domains.synthesis.language.limits import Limits
 from dalex_cli.domains.synthesis.problems.tasks import Task
 from dalex_cli.domains.synthesis.scores import Scores
 
-CACHE_BYTES = 64_000_000
+CACHE_BYTES_A_CASE, MIN_CACHE_BYTES, MAX_CACHE_BYTES = 250_000, 64_000_000, 256_000_000
 """More would spare some evaluations, but costs as much in fresh pages of memory."""
 
 
@@ -32,11 +32,13 @@ class Scorer:
         cases: Sequence[Case],
         limits: Limits,
         *,
-        cache_bytes: int = CACHE_BYTES,
+        cache_bytes: int | None = None,
     ):
         self._expressions, self._epoch = expressions, expressions.epoch
         pool = expressions.pool
-        self._heap = heap = Heap(limits, pool.value)
+        usual = min(max(CACHE_BYTES_A_CASE * len(cases), MIN_CACHE_BYTES), MAX_CACHE_BYTES)
+        self._room = (cache_bytes or usual) // 8
+        self._heap = heap = Heap(limits, pool.value, self._room)
         self._meanings = np.array(
             [heap.add_function(FUNCTIONS[it.name]) if it.kind == CALL else 0 for it in pool.entries]
         )
@@ -52,7 +54,6 @@ class Scorer:
         by_input = zip(*(case.inputs for case in cases), strict=True)
         self._inputs = np.array([*map(heap.encode, by_input)]).reshape(-1, len(cases))
         self._penalty = heap.encode([task.penalty])[0]
-        self._room = cache_bytes // 8
         heap.keep(self._room + (len(self._inputs) + len(task.measures) + 2) * (len(cases) + 1))
         self._all_cases = np.arange(len(cases))
         self._known = np.zeros(0, dtype=np.int64)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from dalex_cli.domains.synthesis.functions.function import defines
-from dalex_cli.domains.synthesis.functions.searching import ABSENT, search
 from dalex_cli.domains.synthesis.functions.words import (
     EMPTY_LIST,
     EMPTY_TEXT,
@@ -15,7 +14,6 @@ from dalex_cli.domains.synthesis.functions.words import (
     at,
     boolean,
     built,
-    item,
     length,
     part,
     push,
@@ -91,9 +89,9 @@ def _style(first: int, initial: int, other: int) -> int:
 
 
 @inlined
-def _is_out_of_style(heap: Heap, text: Word, index: int, style: int) -> bool:
-    shift = 0 if index == 0 else 4 if classes(heap, text, index - 1) & LETTER else 2
-    return classes(heap, text, index) & style >> shift & LETTER != 0
+def _is_out_of_style(found: int, before: int, style: int) -> bool:
+    """Given the classes of a character, and those of the one before it or -1."""
+    return found & style >> (0 if before < 0 else 2 + 2 * (before & LETTER != 0)) & LETTER != 0
 
 
 @defines("lower", "{}.lower()", option=_style(UPPER, UPPER, UPPER))
@@ -102,9 +100,12 @@ def _is_out_of_style(heap: Heap, text: Word, index: int, style: int) -> bool:
 @defines("capitalize", "{}.capitalize()", option=_style(LOWER, UPPER, UPPER))
 @defines("title", "{}.title()", option=_style(LOWER, LOWER, UPPER))
 def _change_case(heap: Heap, text: Word, style: int) -> Word:
-    first = heap[TOP]
+    first, found = heap[TOP], -1
     for index in range(length(text)):
-        push(heap, at(heap, text, index) ^ _CASE_BIT * _is_out_of_style(heap, text, index, style))
+        before, found = found, classes(heap, text, index)
+        flip = _CASE_BIT * _is_out_of_style(found, before, style)
+        heap[first + index] = at(heap, text, index) ^ flip
+    heap[TOP] += length(text)
     return built(heap, first, text)
 
 
@@ -112,8 +113,10 @@ def _change_case(heap: Heap, text: Word, style: int) -> Word:
 @defines("isupper", "{}.isupper()", option=_style(LOWER, LOWER, LOWER), scans=True)
 @defines("istitle", "{}.istitle()", option=_style(LOWER, LOWER, UPPER))
 def _has_case(heap: Heap, text: Word, style: int) -> Word:
+    found = -1
     for index in range(length(text)):
-        if _is_out_of_style(heap, text, index, style):
+        before, found = found, classes(heap, text, index)
+        if _is_out_of_style(found, before, style):
             return FALSE
     return boolean(skip(heap, text, 0, LETTER, False) < length(text))
 
@@ -132,7 +135,10 @@ def _strip(heap: Heap, text: Word, these: Word, sides: int) -> Word:
 
 @helper
 def _is_among(heap: Heap, text: Word, index: int, these: Word) -> bool:
-    return search(heap, these, item(heap, text, index), 0, 1) != ABSENT
+    found = False
+    for position in range(length(these)):
+        found |= at(heap, these, position) == at(heap, text, index)
+    return found
 
 
 @defines("strip-space", "{}.strip()", option=_LEFT | _RIGHT)

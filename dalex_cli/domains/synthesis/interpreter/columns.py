@@ -18,7 +18,7 @@ from dalex_cli.domains.synthesis.functions.words import (
     length,
     size,
 )
-from dalex_cli.domains.synthesis.language.limits import WRITING_COST
+from dalex_cli.domains.synthesis.language.limits import UNLIMITED, WRITING_COST
 from dalex_cli.domains.synthesis.native import call_address, call_python, helper, inlined, kernel
 
 Column = int
@@ -117,13 +117,39 @@ def call(heap: Heap, key: Key) -> Column:
         heap[column] = PENDING
         return column
     column = new_column(heap, max(heap[a], heap[b], heap[c], heap[d]))
-    for_a, for_b, for_c, for_d = -(heap[a] >= 0), -(heap[b] >= 0), -(heap[c] >= 0), -(heap[d] >= 0)
-    for row in range(abs(heap[column])):
+    first = _call_plainly(heap, key, column)
+    heap[WORK_LEFT] = heap[MAX_WORK]
+    for row in range(first, abs(heap[column])):
         begin_row(heap, cases, row)
-        x, y = heap[a + 1 + (row & for_a)], heap[b + 1 + (row & for_b)]
-        z, w = heap[c + 1 + (row & for_c)], heap[d + 1 + (row & for_d)]
+        x, y = cell(heap, a, row), cell(heap, b, row)
+        z, w = cell(heap, c, row), cell(heap, d, row)
         heap[column + 1 + row] = apply(heap, function, x, y, z, w)
     return column
+
+
+@helper
+def _call_plainly(heap: Heap, key: Key, column: Column) -> int:
+    """Fill rows for as long as they need none of `apply`'s care, and return how many did."""
+    function, a, b, c, d, _ = key
+    address, top, rows = heap[function + ADDRESS], heap[TOP], abs(heap[column])
+    is_counted = heap[function + SCANS] and heap[MAX_WORK] < UNLIMITED
+    if rows == 0 or (is_counted and (is_sequence(heap[a + 1]) or is_sequence(heap[b + 1]))):
+        return 0
+    for argument in (a, b, c, d):
+        is_unusual = False
+        for position in range(argument + 1, argument + 1 + abs(heap[argument])):
+            is_unusual |= is_big_or_failed(heap[position])
+        if is_unusual:
+            return 0
+    for_a, for_b, for_c, for_d = -(heap[a] >= 0), -(heap[b] >= 0), -(heap[c] >= 0), -(heap[d] >= 0)
+    for row in range(rows):
+        x, y = heap[a + 1 + (row & for_a)], heap[b + 1 + (row & for_b)]
+        z, w = heap[c + 1 + (row & for_c)], heap[d + 1 + (row & for_d)]
+        heap[column + 1 + row] = call_address(address, heap, (x, y, z, w))
+        if heap[UNSURE] | heap[TOP] - top:
+            heap[TOP], heap[UNSURE] = top, 0
+            return row
+    return rows
 
 
 @helper

@@ -33,10 +33,11 @@ _FLOAT, _WORD = struct.Struct("d"), struct.Struct("q")
 class Heap:
     """One array of words. What it holds when `keep` is called outlasts every `clear`."""
 
-    def __init__(self, limits: Limits, constant: Callable[[int], Any]):
+    def __init__(self, limits: Limits, constant: Callable[[int], Any], room: int):
         self._limits, self._constant = limits, constant
         self._functions: dict[int, Function] = {}
-        self._hold(np.zeros(columns.HEADER_WORDS + _SPARE_WORDS, dtype=np.int64))
+        # Pages that are never written cost nothing, and these spare copying when it is kept.
+        self._hold(np.zeros(columns.HEADER_WORDS + room + room // 4 + _SPARE_WORDS, dtype=np.int64))
         self._words[TOP] = self._kept = columns.HEADER_WORDS
         self._words[words.SIZE_LIMIT] = limits.size
         self._words[words.ALLOWS_BIG] = limits.allows_big
@@ -78,6 +79,8 @@ class Heap:
         kinds = set(map(type, values))
         if kinds == {float}:
             return np.array(values).view(np.int64) + REAL
+        if kinds == {int} and -MAX_INTEGER < min(values) <= max(values) < MAX_INTEGER:
+            return np.array(values, dtype=np.int64) << 1
         if kinds == {str}:
             codes = np.frombuffer("".join(values).encode("utf-32-le", "surrogatepass"), np.int32)
             tag, items = words.EMPTY_TEXT, codes << 1
@@ -85,7 +88,9 @@ class Heap:
             tag, items = words.EMPTY_LIST, self.encode([*chain.from_iterable(values)])
         else:
             return np.array([*map(self._encode_number, values)], dtype=np.int64)
-        lengths, sizes = (np.fromiter(map(count, values), np.int64) for count in (len, size_of))
+        lengths = sizes = np.fromiter(map(len, values), np.int64)
+        if len(items) and words.is_sequence(items[0]):
+            sizes = np.fromiter(map(size_of, values), np.int64)
         starts = self.add(items) + lengths.cumsum() - lengths
         return tag | starts << 2 * COUNT_BITS | lengths << COUNT_BITS | sizes
 
@@ -138,10 +143,11 @@ class Heap:
     def _resize(self, end: int) -> None:
         if end + _SPARE_WORDS > words.START_MASK:
             raise MemoryError("the cases are too many or too large to hold; use fewer")
-        array = np.empty(end + _SPARE_WORDS, dtype=np.int64)
-        used = min(len(self.array), self._words[TOP])
-        array[:used] = self.array[:used]
-        self._hold(array)
+        if end + _SPARE_WORDS > len(self.array):
+            array = np.empty(end + _SPARE_WORDS, dtype=np.int64)
+            used = min(len(self.array), self._words[TOP])
+            array[:used] = self.array[:used]
+            self._hold(array)
         self._words[columns.END] = end
 
     def _hold(self, array: Any) -> None:

@@ -130,7 +130,12 @@ def _step(heap: Heap, column: Column, row: int, accumulator: Word) -> Word:
         return cell(heap, column, row)
     if not heap[column + 1]:  # no function: the accumulator itself
         return accumulator
-    a = _step(heap, heap[column + 2], row, accumulator)
-    b = _step(heap, heap[column + 3], row, accumulator)
-    c = _step(heap, heap[column + 4], row, accumulator)
+    a = b = c = accumulator
+    for index in range(3):
+        argument = heap[column + 2 + index]
+        if heap[argument] != PENDING:  # spares most calls of this function
+            value = cell(heap, argument, row)
+        else:
+            value = _step(heap, argument, row, accumulator) if heap[argument + 1] else accumulator
+        a, b, c = value if index == 0 else a, value if index == 1 else b, value if index == 2 else c
     return apply(heap, heap[column + 1], a, b, c, cell(heap, heap[column + 5], row))

@@ -13,6 +13,7 @@ MAX_STEPS = 5_000
 """Passes through the bodies of loops, in one case."""
 WRITING_COST = 8
 """Programs often search a text for each of its items, but seldom need to copy it for each."""
+UNLIMITED = 2**62
 MAX_GENES = 1_000
 MAX_DEPTH = 49
 MAX_NESTING = 2
@@ -35,7 +36,7 @@ class Limits:
     size: int = 1_000
     """Of a text, or of a list with all that it holds."""
     allows_big: bool = True
-    work: int = 2**62
+    work: int = UNLIMITED
     """What one call in a loop may do in one case, over all the passes. Reading an item costs 1."""
 
     @classmethod
@@ -43,7 +44,7 @@ class Limits:
         """Room to double any of these values, and to count up to an input. More would cost time."""
         values = inputs + others
         counts = [min(abs(value) + 2, _MAX_COUNT) for value in inputs if isinstance(value, int)]
-        integers = (abs(number) for number in numbers_in(values) if isinstance(number, int))
+        integers = (abs(number) for number in extremes_in(values) if isinstance(number, int))
         size = max(_MIN_SIZE, *counts, *(2 * size_of(value) for value in values))
         longest = max((len(value) for value in inputs if isinstance(value, str | list)), default=0)
         return cls(
@@ -67,12 +68,12 @@ def size_of(value: Any) -> int:
     return len(value) if isinstance(value, str | list) else 0
 
 
-def numbers_in(values: list[Any]) -> Iterator[float]:
-    """Those among `values`, and in their lists."""
+def extremes_in(values: list[Any]) -> Iterator[float]:
+    """The numbers among `values`, and the one of greatest magnitude in each of their lists."""
     for value in values:
         if isinstance(value, list):
-            is_flat = not value or not isinstance(value[0], str | list)
-            yield from value if is_flat else numbers_in(value)
+            is_flat = value and not isinstance(value[0], str | list)
+            yield from [max(value, key=abs)] if is_flat else extremes_in(value)
         elif not isinstance(value, str):
             yield value
 

@@ -6,7 +6,7 @@ from dalex_cli.domains.contract import Problem
 from dalex_cli.domains.synthesis.language.limits import (
     MAX_NUMBER,
     MAX_TASK_SIZE,
-    numbers_in,
+    extremes_in,
     size_of,
 )
 from dalex_cli.domains.synthesis.problems.psb1 import load_benchmark
@@ -45,7 +45,7 @@ def _check_built_in(entry: TaskEntry) -> None:
 def _check_limits(entry: TaskEntry, data: TaskData) -> None:
     """No program could take or give a value beyond the limits."""
     given, wanted = data.task.values([*data.edge, *data.pool, *(data.test_pool or ())])
-    largest = max(numbers_in(given + wanted), key=abs, default=0)
+    largest = max(extremes_in(given + wanted), key=abs, default=0)
     if abs(largest) > MAX_NUMBER or size_of(largest := data.largest_value) > MAX_TASK_SIZE:
         raise InputError(
             f"{entry.name}: the value {largest!r:.60}... is beyond what programs may handle: "

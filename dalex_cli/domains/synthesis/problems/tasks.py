@@ -10,7 +10,7 @@ import numpy as np
 from dalex_cli.data.psb.examples import Case
 from dalex_cli.data.psb.generators import DEFINITIONS
 from dalex_cli.domains.synthesis.language.genes import Literal, Random
-from dalex_cli.domains.synthesis.language.limits import MAX_NUMBER, Limits, numbers_in, size_of
+from dalex_cli.domains.synthesis.language.limits import MAX_NUMBER, Limits, extremes_in, size_of
 
 _GENERAL_PENALTY, _PENALTY_MARGIN = 1e9, 1e3
 _WITHOUT_SWAPS = {"edit_distance": "levenshtein", "rounded_edit_distance": "rounded_levenshtein"}
@@ -78,7 +78,7 @@ class Task:
         measures = (it._replace(name=_WITHOUT_SWAPS.get(it.name, it.name)) for it in self.measures)
         # Where a near miss cost more than a failure, selection would favour having no program.
         largest = max(
-            map(abs, numbers_in([it for case in cases for it in case.outputs])), default=0
+            map(abs, extremes_in([it for case in cases for it in case.outputs])), default=0
         )
         penalty = min(max(_GENERAL_PENALTY, _PENALTY_MARGIN * largest), MAX_NUMBER)
         return replace(self, measures=tuple(measures), penalty=penalty)

@@ -1,5 +1,5 @@
 # All 29 problems of PSB1 under the general gene pool, with the suite's budget of 300 generations
-# of 1,000. It takes about an hour on two cores.
+# of 1,000. The suite gives three easy problems only 200.
 domain: synthesis
 problems:
   - checksum

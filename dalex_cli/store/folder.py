@@ -116,11 +116,14 @@ class ResultStore:
 
     def succeeded(self, run_id: str) -> bool:
         """Whether the run is here, whole, and did not fail."""
+        return self._successful(run_id) is not None
+
+    def _successful(self, run_id: str) -> RunRecord | None:
         try:
             record = self.load(run_id)
         except DamagedFileError:
-            return False
-        return record is not None and record.status == "ok"
+            return None
+        return record if record is not None and record.status == "ok" else None
 
     def save(self, record: RunRecord, files: Mapping[str, bytes]) -> None:
         """Store a run and its files, by suffix, unless another process has finished it already."""
@@ -136,7 +139,7 @@ class ResultStore:
 
     def copy_run(self, run_id: str, source: "ResultStore") -> bool:
         """Take over a run that another experiment has finished, or return False."""
-        record = source.load(run_id) if source.succeeded(run_id) else None
+        record = source._successful(run_id)
         if record:
             self.save(record, {it: source.path(run_id, it).read_bytes() for it in record.files})
         return record is not None

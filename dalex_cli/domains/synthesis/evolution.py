@@ -75,7 +75,7 @@ class Evolution:
             checks += solvers
             steps = 1 + checks / (settings.population * settings.downsample)
             is_spent = search.budget.share_spent(steps=steps) == 1
-            self._keep_best(programs, scores, sizes, of_all=is_spent)
+            self._keep_best(programs, scores, sizes, of_all=is_spent and len(drawn) < cases)
 
             measures = len(self.task.measures)
             columns = (drawn[:, np.newaxis] * measures + np.arange(measures)).ravel()

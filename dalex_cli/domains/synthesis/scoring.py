@@ -64,13 +64,13 @@ class Scorer:
 
         They are evaluated in order, so relatives should be neighbours: the heap may not hold all.
         """
-        distinct = programs[np.sort(np.unique(programs, return_index=True)[1])]
-        program_of = distinct.argsort()[np.searchsorted(np.sort(distinct), programs)]
-        outputs = self._expressions.outputs(distinct)
+        distinct, firsts, program_of = np.unique(programs, return_index=True, return_inverse=True)
+        order = firsts.argsort()
+        outputs = self._expressions.outputs(distinct[order])
         if self._epoch != self._expressions.epoch or len(self._known) < len(self._nodes):
             self._epoch, self._known = self._expressions.epoch, np.zeros(len(self._nodes), np.int64)
         scores = self._score(outputs, self._all_cases if cases is None else cases)
-        return Scores(scores.vectors, scores.vector_of[program_of])
+        return Scores(scores.vectors, scores.vector_of[order.argsort()[program_of]])
 
     @property
     def _nodes(self) -> NDArray[np.void]:

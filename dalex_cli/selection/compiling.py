@@ -10,30 +10,55 @@ from contextlib import suppress
 from functools import cache, partial
 from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dalex_cli.selection.clock import watch_compiler
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+# numba would take an option that is left unsaid from whichever caller is compiled first.
+_DEFAULTS = {
+    "nopython": True,
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": False,
+    "forceinline": False,
+    "_nrt": True,
+}
 
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """`numba.njit` with NumPy's arithmetic, cached on disk wherever a folder is writable."""
-    import numba  # slow to load, and the registry imports every module of this package
+    # numba is slow to load, and the registry imports every module of this package.
+    from dalex_cli.selection.linking import Kernel
 
     watch_compiler()
-    options = {"error_model": "numpy", "nogil": True, **options}
 
     def compile_lazily(function: Callable[..., Any]) -> Callable[..., Any]:
+        kernel = Kernel(function, targetoptions=_DEFAULTS | options)
         try:
-            kernel = numba.njit(cache=True, **options)(function)
-        except RuntimeError:  # numba found nowhere to write
-            return numba.njit(**options)(function)
-        try:
+            kernel.enable_caching()
             _secure_cache(kernel._cache, function.__module__)
-        except (AttributeError, KeyError, OSError):  # no source to read, or numba has changed
-            return numba.njit(**options)(function)
+        except (RuntimeError, AttributeError, KeyError, OSError):
+            # There is nowhere to write or no source to read, or numba has changed.
+            return Kernel(function, targetoptions=_DEFAULTS | options)
         return kernel
 
     return compile_lazily
+
+
+def callable_when_compiled(**options: Any) -> Callable[[Function], Function]:
+    """For a function that stays plain Python, and is compiled along with any compiled caller."""
+    from dalex_cli.selection.linking import callee
+
+    def mark(function: Any) -> Any:
+        function._compiled = callee(function, _DEFAULTS | options)
+        function._numba_type_ = function._compiled._numba_type_
+        return function
+
+    return mark
 
 
 def _secure_cache(numba_cache: Any, module: str) -> None:

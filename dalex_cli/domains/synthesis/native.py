@@ -8,17 +8,17 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
-from dalex_cli.selection.compiling import compiled
+from dalex_cli.selection.compiling import callable_when_compiled, compiled
 
-entry_point = compiled(_nrt=False, nogil=False, no_cfunc_wrapper=True)
+entry_point = compiled(_nrt=False, nogil=False)
 """For a function that Python calls."""
-kernel = compiled(_nrt=False, nogil=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-"""For one that is called by its address, or that calls itself."""
-helper = register_jitable(_nrt=False, error_model="numpy")
+kernel = compiled(_nrt=False, nogil=False, no_cpython_wrapper=True)
+"""For one that is called by its address."""
+helper = callable_when_compiled(_nrt=False)
 """For any other. It is compiled along with its callers."""
-inlined = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
+inlined = callable_when_compiled(_nrt=False, forceinline=True)
 """For a helper that runs on every row, and is too long for LLVM to inline unasked."""
 
 _HEAP = types.CPointer(types.int64)

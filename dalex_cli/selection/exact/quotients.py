@@ -190,7 +190,7 @@ def _screen_by_heaviest(
     return draws, alive[:count]
 
 
-@compiled(inline="always")
+@compiled(_nrt=False, forceinline=True)
 def _drop_beaten(
     alive: Indices, sums: Floats, count: int, tail: float, largest: float, tolerance: float
 ) -> int:

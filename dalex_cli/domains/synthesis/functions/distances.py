@@ -25,7 +25,7 @@ from dalex_cli.domains.synthesis.functions.words import (
     start,
     whole,
 )
-from dalex_cli.domains.synthesis.native import bits_of, helper, inlined, kernel
+from dalex_cli.domains.synthesis.native import bits_of, helper, inlined
 from dalex_cli.selection.kernels.intrinsics import lowest_bit
 
 DECIMALS = 4
@@ -59,7 +59,7 @@ def _number(heap: Heap, value: Word, rounds: int) -> float:
     return real(heap, round_to(heap, value, small(DECIMALS)) if rounds else value)
 
 
-@kernel
+@helper
 def _is_alike(heap: Heap, a: Word, b: Word, rounds: int) -> bool:
     if not rounds or is_text(a):
         return equal(heap, a, b)

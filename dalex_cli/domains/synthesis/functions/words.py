@@ -15,7 +15,7 @@ heap is ever changed, so a slice shares the items of its sequence.
 from typing import Any
 
 from dalex_cli.domains.synthesis.language.limits import MAX_INTEGER, MAX_NUMBER
-from dalex_cli.domains.synthesis.native import bits_of, float_of, helper, inlined, kernel
+from dalex_cli.domains.synthesis.native import bits_of, float_of, helper, inlined
 
 Heap = Any
 """A pointer to words."""
@@ -191,7 +191,7 @@ def _order_of_numbers(heap: Heap, a: Word, b: Word) -> int:
     return LESS if x < y else GREATER if x > y else EQUAL
 
 
-@kernel
+@helper
 def _order_of_sequences(heap: Heap, a: Word, b: Word) -> int:
     if a >> 60 != b >> 60:
         return UNLIKE

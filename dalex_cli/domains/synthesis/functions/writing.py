@@ -26,7 +26,7 @@ from dalex_cli.domains.synthesis.functions.words import (
     whole,
 )
 from dalex_cli.domains.synthesis.language.limits import MAX_INTEGER
-from dalex_cli.domains.synthesis.native import format_float, free_string, helper, kernel
+from dalex_cli.domains.synthesis.native import format_float, free_string, helper
 
 _ENDS_IN_DOT_ZERO = 2
 """A flag of `format_float`."""
@@ -98,7 +98,7 @@ def _write_quoted(heap: Heap, text: Word) -> None:
     _write_letters(heap, quote)
 
 
-@kernel
+@helper
 def _write_repr(heap: Heap, value: Word, stop: int) -> None:
     """Gives up once the top of the heap has passed `stop`."""
     if is_text(value):

@@ -19,7 +19,7 @@ from dalex_cli.domains.synthesis.functions.words import (
     size,
 )
 from dalex_cli.domains.synthesis.language.limits import UNLIMITED, WRITING_COST
-from dalex_cli.domains.synthesis.native import call_address, call_python, helper, inlined, kernel
+from dalex_cli.domains.synthesis.native import call_address, call_python, helper, inlined
 
 Column = int
 """Where it starts in the heap."""
@@ -184,7 +184,7 @@ def remember(heap: Heap, slot: int, key: Key, result: Column) -> None:
     heap[TOP] += len(key) + 1
 
 
-@kernel
+@helper
 def _are_identical(heap: Heap, a: Word, b: Word) -> bool:
     """Of sequences. Unlike equality, this tells 1 from 1.0 and True."""
     if a >> 60 != b >> 60 or not is_sequence(a) or size(a) != size(b) or length(a) != length(b):

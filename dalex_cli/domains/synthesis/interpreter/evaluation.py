@@ -34,7 +34,7 @@ from dalex_cli.domains.synthesis.language.genes import (
 )
 from dalex_cli.domains.synthesis.language.nodes import NONE
 from dalex_cli.domains.synthesis.language.static_types import STR
-from dalex_cli.domains.synthesis.native import entry_point, helper, kernel, pointer_at
+from dalex_cli.domains.synthesis.native import entry_point, helper, pointer_at
 
 _SCORE = -2
 
@@ -81,7 +81,7 @@ def score_programs(
         scores[program] = _perform(heap, (_SCORE, a, b, c, penalty, 0))
 
 
-@kernel
+@helper
 def _evaluate(heap: Heap, machine: Machine, identity: int) -> Column:
     if not machine.known[identity]:
         for index in range(MAX_ARGUMENTS):

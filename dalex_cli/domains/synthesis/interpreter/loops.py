@@ -31,7 +31,7 @@ from dalex_cli.domains.synthesis.interpreter.columns import (
 )
 from dalex_cli.domains.synthesis.language.genes import INDEX, ITEM
 from dalex_cli.domains.synthesis.language.limits import MAX_STEPS
-from dalex_cli.domains.synthesis.native import helper, kernel
+from dalex_cli.domains.synthesis.native import helper
 
 SPREAD = -1
 """Beside ITEM and INDEX: a value from outside the loop, on each pass."""
@@ -123,7 +123,7 @@ def fold(
     return column
 
 
-@kernel
+@helper
 def _step(heap: Heap, column: Column, row: int, accumulator: Word) -> Word:
     """A column's value on one row, running the calls that waited for the accumulator."""
     if heap[column] != PENDING:

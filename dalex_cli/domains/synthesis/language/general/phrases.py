@@ -29,7 +29,7 @@ from dalex_cli.domains.synthesis.language.genes import (
 )
 from dalex_cli.domains.synthesis.language.nodes import NONE, Table, item_type
 from dalex_cli.domains.synthesis.language.static_types import BOOL, INT
-from dalex_cli.domains.synthesis.native import helper, kernel
+from dalex_cli.domains.synthesis.native import helper
 from dalex_cli.selection.kernels.randomness import uniform
 
 Variables = tuple[int, int, int]
@@ -152,7 +152,7 @@ def write_condition(writer: Writer, variables: Variables) -> bool:
     return write_phrase(writer, BOOL, variables[0], variables, 1 + below(writer, 2))
 
 
-@kernel
+@helper
 def _write_phrase(
     writer: Writer, type_: int, hole: int, variables: Variables, calls: int, depth: int
 ) -> bool:

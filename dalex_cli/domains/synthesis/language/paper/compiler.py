@@ -21,7 +21,7 @@ from dalex_cli.domains.synthesis.language.genes import (
 from dalex_cli.domains.synthesis.language.nodes import NONE, Table, make, make_of, resolve
 from dalex_cli.domains.synthesis.language.paper.stacks import Stack, mark_topmost, push, settle
 from dalex_cli.domains.synthesis.language.static_types import ANY, ANY_LIST, BOOL
-from dalex_cli.domains.synthesis.native import entry_point, helper, kernel
+from dalex_cli.domains.synthesis.native import entry_point, helper
 
 
 @entry_point
@@ -37,7 +37,7 @@ def compile_genomes(
         )
 
 
-@kernel
+@helper
 def _compile(
     table: Table,
     genome: Ints,

@@ -22,7 +22,7 @@ from dalex_cli.domains.synthesis.language.genes import (
     Ints,
 )
 from dalex_cli.domains.synthesis.language.nodes import NONE, UNKNOWN, Table, make_of
-from dalex_cli.domains.synthesis.native import entry_point, helper, kernel
+from dalex_cli.domains.synthesis.native import entry_point, helper
 
 
 @entry_point
@@ -45,7 +45,7 @@ def find_outputs(table: Table, prints: Ints, programs: Ints, outputs: Ints) -> N
             outputs[index, 0], outputs[index, 1] = program, make_of(table, AFTER, printed, program)
 
 
-@kernel
+@helper
 def _derive(table: Table, prints: Ints, identity: int) -> None:
     """Set a node's `printed` and `steps`, which are NONE where there are none."""
     node = table.nodes[identity]

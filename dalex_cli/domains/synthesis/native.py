@@ -62,6 +62,12 @@ def call_python(_context: Any, identity: Any) -> Any:
     return types.none(types.int64), generate
 
 
+@intrinsic
+def fused(_context: Any, a: Any, b: Any, c: Any) -> Any:
+    """`a * b + c`, rounded once."""
+    return types.double(*[types.double] * 3), lambda _c, builder, _s, values: builder.fma(*values)
+
+
 def _cast(instruction: str, source: Any, target: Any) -> Callable[[Any], Any]:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(values[0], context.get_value_type(target))

@@ -99,7 +99,7 @@ def _five_decimal_distance(heap: Heap, actual: Word, expected: Word) -> Word:
     rounded = round_to(heap, actual, small(5))
     if rounded == FAILED:
         return FAILED
-    return levenshtein_error(heap, to_text(heap, rounded), to_text(heap, expected), np.int64(0))
+    return levenshtein_error(heap, to_text(heap, rounded), to_text(heap, expected), 0)
 
 
 def summed_difference(actual: list[float], expected: list[float]) -> float:

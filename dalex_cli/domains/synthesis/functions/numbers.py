@@ -24,11 +24,12 @@ from dalex_cli.domains.synthesis.functions.words import (
     whole,
 )
 from dalex_cli.domains.synthesis.language.limits import MAX_INTEGER, MIN_DIGITS
-from dalex_cli.domains.synthesis.native import helper
+from dalex_cli.domains.synthesis.native import fused, helper
 
 _ZERO_FLOAT = REAL
 _SUM_COMPENSATES = sys.version_info >= (3, 12)
-_EXACT_TENS = np.array([float(10**power) for power in range(23)])
+_MAX_PLACES = 18
+_EXACT_TENS = np.array([float(10**power) for power in range(_MAX_PLACES + 1)])
 
 
 @defines("add", "{} + {}")
@@ -129,7 +130,7 @@ def _to_integer(heap: Heap, a: Word) -> Word:
 
 @defines("round", "round({}, {})")
 def round_to(heap: Heap, a: Word, digits: Word) -> Word:
-    """Python rounds a float's exact decimal value, so it decides what is a tie once scaled."""
+    """Python rounds a float's exact decimal value, so what scaling lost decides a seeming tie."""
     if not is_whole(digits) or whole(digits) < MIN_DIGITS:
         return FAILED
     places, number = whole(digits), real(heap, a)
@@ -137,21 +138,24 @@ def round_to(heap: Heap, a: Word, digits: Word) -> Word:
         return small(whole(a))
     if number == 0:
         return small(0) if is_whole(a) else a
-    shown = math.log10(abs(number)) + places
-    if shown > 16.01:  # 17 digits tell every float from its neighbours
-        return a
-    if shown < -1:
-        return small(0) if is_whole(a) else floating(math.copysign(0.0, number))
-    if abs(places) >= len(_EXACT_TENS):
+    if abs(places) > _MAX_PLACES:
+        shown = math.log10(abs(number)) + places
+        if shown > 16.01:  # 17 digits tell every float from its neighbours
+            return a
+        if shown < -1:
+            return small(0) if is_whole(a) else floating(math.copysign(0.0, number))
         return unsure(heap)
     scale = _EXACT_TENS[abs(places)]
     if is_whole(a):
         units, rest = divmod(whole(a), int(scale))
         return integer(heap, (units + (2 * rest + units % 2 > int(scale))) * int(scale))
     scaled = number * scale if places >= 0 else number / scale
+    if abs(scaled) >= 2**53:  # the last place is finer than the floats
+        return a if abs(scaled) > 2**53 else unsure(heap)
     nearest = np.rint(scaled)
-    if abs(scaled) >= 2**52 or (places and abs(scaled - nearest) == 0.5):
-        return unsure(heap)
+    if abs(scaled - nearest) == 0.5:
+        lost = fused(number, scale, -scaled) if places >= 0 else fused(-scaled, scale, number)
+        nearest = math.copysign(scaled + math.copysign(0.5, lost), scaled) if lost else nearest
     return floating(nearest / scale if places >= 0 else nearest * scale)
 
 

@@ -39,10 +39,11 @@ def _occurs_at(heap: Heap, text: Word, piece: Word, position: int) -> bool:
 def search(heap: Heap, sequence: Word, sought: Word, position: int, step: int) -> int:
     """The nearest place of `sought` from `position` on, going forwards or backwards."""
     if is_text(sequence):
-        last = length(sequence) - length(sought)
+        last, initial = length(sequence) - length(sought), at(heap, sought, 0)
         position = position if step > 0 else min(position, last)
         while 0 <= position <= last:
-            if _occurs_at(heap, sequence, sought, position):
+            may_occur = at(heap, sequence, position) == initial or not length(sought)
+            if may_occur and _occurs_at(heap, sequence, sought, position):
                 return position
             position += step
         return ABSENT

@@ -147,4 +147,4 @@ def _join(heap: Heap, separator: Word, parts: Word, converts: int) -> Word:
 def _join_by(heap: Heap, parts: Word, separator: int) -> Word:
     first = heap[TOP]
     _write_letters(heap, separator)
-    return _join(heap, built(heap, first, EMPTY_TEXT), parts, np.int64(1))
+    return _join(heap, built(heap, first, EMPTY_TEXT), parts, 1)

@@ -31,9 +31,10 @@ CONSTANT, PENDING = -1, -2
 
 # A function in the heap starts as the constant column of its option.
 ADDRESS, IS_LAZY, SCANS = 2, 3, 4
+Traits = tuple[int, int, int, int]
 
 # More of the heap's first words. Python is asked for REQUEST, and answers in REPLY.
-END, MAX_WORK, WORK_LEFT, PYTHON, REPLY, REQUEST = range(FIRST_FREE, FIRST_FREE + 6)
+END, MAX_WORK, PYTHON, REPLY, REQUEST = range(FIRST_FREE, FIRST_FREE + 5)
 SLOTS = 2**17
 BY_CONTENT = REQUEST + 5
 BY_KEY = BY_CONTENT + SLOTS
@@ -77,33 +78,41 @@ def ask_python(heap: Heap, request: tuple[int, ...]) -> Word:
     return heap[REPLY]
 
 
+@helper
+def traits(heap: Heap, function: int) -> Traits:
+    """Read once for all rows, since LLVM cannot know that no kernel changes them."""
+    return function, heap[function + ADDRESS], heap[function + IS_LAZY], heap[function + SCANS]
+
+
 @inlined
-def apply(heap: Heap, function: int, a: Word, b: Word, c: Word, d: Word) -> Word:
-    """One row's call. It fails if an argument that it needs has, or if no work is left."""
+def apply(
+    heap: Heap, called: Traits, a: Word, b: Word, c: Word, d: Word, work: int
+) -> tuple[Word, int]:
+    """One row's call, and the work left. It fails if that runs out, or a needed argument has."""
+    function, address, is_lazy, scans = called
     top, is_usual = heap[TOP], not is_big_or_failed(a)
     if is_big_or_failed(b) | is_big_or_failed(c) | is_big_or_failed(d):
-        is_usual &= heap[function + IS_LAZY] != 0
-        a = FAILED if FAILED in (b, c, d) and not heap[function + IS_LAZY] else a
-    if heap[function + SCANS]:
-        heap[WORK_LEFT] -= size(a) * is_sequence(a) + size(b) * is_sequence(b)
-    if a == FAILED or heap[WORK_LEFT] < 0:
-        return FAILED
-    result = call_address(heap[function + ADDRESS], heap, (a, b, c, d)) if is_usual else FAILED
+        is_usual &= is_lazy != 0
+        a = FAILED if (b == FAILED) | (c == FAILED) | (d == FAILED) and not is_lazy else a
+    if scans:
+        work -= size(a) * is_sequence(a) + size(b) * is_sequence(b)
+    if a == FAILED or work < 0:
+        return FAILED, work
+    result = call_address(address, heap, (a, b, c, d)) if is_usual else FAILED
     if heap[UNSURE] or not is_usual:
         heap[TOP], heap[UNSURE] = top, 0
         result = ask_python(heap, (function, a, b, c, d))
     if heap[TOP] != top:
-        heap[WORK_LEFT] -= WRITING_COST * (heap[TOP] - top)
+        work -= WRITING_COST * (heap[TOP] - top)
         heap[TOP] = top if result == FAILED else heap[TOP]
         check_room(heap)
-    return result
+    return result, work
 
 
 @helper
-def begin_row(heap: Heap, cases: Column, row: int) -> None:
+def begins_case(heap: Heap, cases: Column, row: int) -> bool:
     """Each case has its own allowance of work for an operation."""
-    if row == 0 or heap[cases + row] != heap[cases + row + 1]:
-        heap[WORK_LEFT] = heap[MAX_WORK]
+    return (row == 0) | (heap[cases + row] != heap[cases + row + 1])
 
 
 @helper
@@ -117,13 +126,13 @@ def call(heap: Heap, key: Key) -> Column:
         heap[column] = PENDING
         return column
     column = new_column(heap, max(heap[a], heap[b], heap[c], heap[d]))
-    first = _call_plainly(heap, key, column)
-    heap[WORK_LEFT] = heap[MAX_WORK]
-    for row in range(first, abs(heap[column])):
-        begin_row(heap, cases, row)
-        x, y = cell(heap, a, row), cell(heap, b, row)
-        z, w = cell(heap, c, row), cell(heap, d, row)
-        heap[column + 1 + row] = apply(heap, function, x, y, z, w)
+    called, work = traits(heap, function), heap[MAX_WORK]
+    for_a, for_b, for_c, for_d = -(heap[a] >= 0), -(heap[b] >= 0), -(heap[c] >= 0), -(heap[d] >= 0)
+    for row in range(_call_plainly(heap, key, column), abs(heap[column])):
+        work = heap[MAX_WORK] if begins_case(heap, cases, row) else work
+        x, y = heap[a + 1 + (row & for_a)], heap[b + 1 + (row & for_b)]
+        z, w = heap[c + 1 + (row & for_c)], heap[d + 1 + (row & for_d)]
+        heap[column + 1 + row], work = apply(heap, called, x, y, z, w, work)
     return column
 
 

@@ -21,13 +21,16 @@ from dalex_cli.domains.synthesis.functions.words import (
     truth,
 )
 from dalex_cli.domains.synthesis.interpreter.columns import (
+    CONSTANT,
+    MAX_WORK,
     PENDING,
     Column,
     apply,
-    begin_row,
+    begins_case,
     cell,
     check_room,
     new_column,
+    traits,
 )
 from dalex_cli.domains.synthesis.language.genes import INDEX, ITEM
 from dalex_cli.domains.synthesis.language.limits import MAX_STEPS
@@ -35,6 +38,7 @@ from dalex_cli.domains.synthesis.native import helper
 
 SPREAD = -1
 """Beside ITEM and INDEX: a value from outside the loop, on each pass."""
+_STEP_WORDS = 7
 
 
 @helper
@@ -103,18 +107,26 @@ def fold(
     heap: Heap, passes: Column, body: Column, starts: Column, cases: Column, scans: bool
 ) -> Column:
     """The accumulator after the last pass, or if it `scans` the list of it after each."""
-    column, first_pass = new_column(heap, heap[passes]), 0
+    accumulator = new_column(heap, CONSTANT)
+    first_step = heap[TOP]
+    body = _schedule(heap, body, accumulator)
+    column, first_pass, work = new_column(heap, heap[passes]), 0, 0
     for row in range(heap[passes]):
-        begin_row(heap, cases, row)
+        work = heap[MAX_WORK] if begins_case(heap, cases, row) else work
         count = cell(heap, passes, row)
         total, trail = FAILED if count < 0 else cell(heap, starts, row), heap[TOP]
         heap[TOP] += max(count, 0) * scans
-        for index in range(count):
+        for this in range(first_pass, first_pass + count):
             if total == FAILED:
                 break
-            total = _step(heap, body, first_pass + index, total)
+            heap[accumulator + 1] = total
+            for step in range(first_step, column, _STEP_WORDS):
+                a, b = cell(heap, heap[step + 3], this), cell(heap, heap[step + 4], this)
+                c, d = cell(heap, heap[step + 5], this), cell(heap, heap[step + 6], this)
+                heap[step + 1], work = apply(heap, traits(heap, heap[step + 2]), a, b, c, d, work)
+            total = cell(heap, body, this)
             if scans:
-                heap[trail + index] = total
+                heap[trail + this - first_pass] = total
         if scans and total != FAILED:
             total = sequence_at(heap, trail, count, EMPTY_LIST)
         heap[column + 1 + row] = total
@@ -124,18 +136,19 @@ def fold(
 
 
 @helper
-def _step(heap: Heap, column: Column, row: int, accumulator: Word) -> Word:
-    """A column's value on one row, running the calls that waited for the accumulator."""
+def _schedule(heap: Heap, column: Column, accumulator: Column) -> Column:
+    """Write out the calls that waited for the accumulator, as steps in the order that they run.
+
+    A step starts as the constant column of its latest result. Its function and arguments follow.
+    """
     if heap[column] != PENDING:
-        return cell(heap, column, row)
+        return column
     if not heap[column + 1]:  # no function: the accumulator itself
         return accumulator
-    a = b = c = accumulator
-    for index in range(3):
-        argument = heap[column + 2 + index]
-        if heap[argument] != PENDING:  # spares most calls of this function
-            value = cell(heap, argument, row)
-        else:
-            value = _step(heap, argument, row, accumulator) if heap[argument + 1] else accumulator
-        a, b, c = value if index == 0 else a, value if index == 1 else b, value if index == 2 else c
-    return apply(heap, heap[column + 1], a, b, c, cell(heap, heap[column + 5], row))
+    a = _schedule(heap, heap[column + 2], accumulator)
+    b = _schedule(heap, heap[column + 3], accumulator)
+    c = _schedule(heap, heap[column + 4], accumulator)
+    step = new_column(heap, CONSTANT)
+    for word in (heap[column + 1], a, b, c, heap[column + 5]):
+        push(heap, word)
+    return step

@@ -18,7 +18,7 @@ from dalex_cli.domains.synthesis.language.nodes import (
     substitute,
 )
 
-CAPACITY = 2**18
+CAPACITY = 2**15
 
 
 class Node(NamedTuple):

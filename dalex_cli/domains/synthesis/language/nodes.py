@@ -16,6 +16,7 @@ An expression that uses a loop's item is *open*: it has a value for each pass. T
 to SCAN *close* a loop, and give one value for all its passes.
 """
 
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,22 +93,27 @@ class Table(NamedTuple):
 
 
 @inlined
+def fitting_types(table: Table, required: int) -> tuple[int, int]:
+    """The lowest and highest of the types that may stand where this one is required."""
+    if required in (ANY, ANY_LIST, SEQUENCE):
+        return BOOL if required == ANY else LIST if required == ANY_LIST else STR, sys.maxsize
+    if required == COMPARABLE:
+        return BOOL, STR
+    if required == FLOAT:
+        return INT, NUM
+    if required in (INT, NUM):
+        return BOOL if table.booleans_are_numbers else INT, required
+    innermost = required % LIST  # lists are invariant, but float and Num stand for each other
+    if innermost in (FLOAT, NUM):
+        return required - innermost + FLOAT, required - innermost + NUM
+    return required, required
+
+
+@inlined
 def fits(table: Table, actual: int, required: int) -> bool:
     """Whether an expression of one type may stand where another is required."""
-    if required in (ANY, actual):
-        return True
-    if required == COMPARABLE:
-        return actual < LIST
-    if required == ANY_LIST:
-        return actual >= LIST
-    if required == SEQUENCE:
-        return actual >= STR
-    if required >= LIST:  # invariant, except that float and Num stand for each other
-        both_real = FLOAT <= actual % LIST <= NUM and FLOAT <= required % LIST <= NUM
-        return both_real and actual // LIST == required // LIST
-    if required == FLOAT:
-        return INT <= actual <= NUM
-    return actual < required <= NUM and (actual != BOOL or table.booleans_are_numbers)
+    lowest, highest = fitting_types(table, required)
+    return lowest <= actual <= highest
 
 
 @helper
@@ -212,10 +218,10 @@ def _place(table: Table, node: Any, identity: int) -> bool:
 @helper
 def make(table: Table, gene: int, a: int, b: int, c: int, d: int) -> int:
     """The node of this expression, which is added if it is new. NONE if there can be none."""
-    arguments = (np.int64(a), np.int64(b), np.int64(c), np.int64(d))
+    arguments = (a, b, c, d)
     code = gene
     for argument in arguments:
-        code = (code ^ code >> 29) * 0x2545F4914F6CDD1D + int(argument)
+        code = (code ^ code >> 29) * 0x2545F4914F6CDD1D + argument
     bucket = (code ^ code >> 29) * 0x2545F4914F6CDD1D >> 32 & len(table.buckets) - 2
     found = table.buckets[bucket]
     while found != NONE:

@@ -116,11 +116,11 @@ class TaskData:
             train = DEFINITIONS[self.generator].random_cases(self.train_cases, rng)
             test = DEFINITIONS[self.generator].random_cases(self.test_cases, rng)
         else:
-            shuffled = _shuffled(self.pool, rng)
+            shuffled = _sample(self.pool, self.train_cases + self.test_cases, rng)
             train, rest = shuffled[: self.train_cases], shuffled[self.train_cases :]
-            test = (_shuffled(self.test_pool, rng) if self.test_pool else rest)[: self.test_cases]
+            test = _sample(self.test_pool, self.test_cases, rng) if self.test_pool else rest
         return self.edge + train, self.edge + test if self.tests_edge else test
 
 
-def _shuffled(cases: list[Case], rng: np.random.Generator) -> list[Case]:
-    return [cases[position] for position in rng.permutation(len(cases))]
+def _sample(cases: list[Case], count: int, rng: np.random.Generator) -> list[Case]:
+    return [cases[position] for position in rng.permutation(len(cases))[:count]]

@@ -142,7 +142,7 @@ def write_phrase(writer: Writer, type_: int, hole: int, variables: Variables, ca
     `hole` is the type of its hole, or NONE.
     """
     writer.counters[TRIES_LEFT] = _TRIES_A_CALL * (calls + 1)
-    return _write_phrase(writer, np.int64(type_), np.int64(hole), variables, calls, _DEPTH + calls)
+    return _write_phrase(writer, type_, hole, variables, calls, _DEPTH + calls)
 
 
 @helper
@@ -180,7 +180,7 @@ def _write_phrase(
         left, found = calls - 1, calls > 1 or hole in (NONE, needs[lowest])
         for index in range(lowest, -1, -1):
             share = below(writer, max(left, 0) + 1) if index or is_loop else left
-            own_hole = hole if index == lowest else np.int64(NONE)
+            own_hole = hole if index == lowest else NONE
             found = found and _write_phrase(writer, needs[index], own_hole, variables, share, depth)
             left -= share
         # Most random calls would be on constants alone, and only give another constant.
@@ -199,7 +199,7 @@ def _write_phrase(
             if found and gene == WHERE:
                 write(writer, ITEM)
                 calls_in_test = 1 + below(writer, 2)
-                found = _write_phrase(writer, np.int64(BOOL), item, inside, calls_in_test, depth)
+                found = _write_phrase(writer, BOOL, item, inside, calls_in_test, depth)
         if found:
             write(writer, gene)
             return True

@@ -5,8 +5,6 @@ of its parameters, or does nothing if it lacks one. Genes between OPEN and CLOSE
 block, which a later MAP or FILTER compiles into its body.
 """
 
-import numpy as np
-
 from dalex_cli.domains.synthesis.language.genes import (
     CALL,
     CLOSE,
@@ -19,7 +17,13 @@ from dalex_cli.domains.synthesis.language.genes import (
     Ints,
 )
 from dalex_cli.domains.synthesis.language.nodes import NONE, Table, make, make_of, resolve
-from dalex_cli.domains.synthesis.language.paper.stacks import Stack, mark_topmost, push, settle
+from dalex_cli.domains.synthesis.language.paper.stacks import (
+    Stack,
+    mark_topmost,
+    push,
+    push_node,
+    settle,
+)
 from dalex_cli.domains.synthesis.language.static_types import ANY, ANY_LIST, BOOL
 from dalex_cli.domains.synthesis.native import entry_point, helper
 
@@ -33,7 +37,7 @@ def compile_genomes(
         genome = genes[bounds[individual] : bounds[individual + 1]]
         scratch[2, 0] = 0
         programs[individual] = _compile(
-            table, genome, bounds[0], np.int64(NONE), required, scratch[0], scratch[1], scratch[2]
+            table, genome, 0, NONE, required, scratch[0], scratch[1], scratch[2]
         )
 
 
@@ -59,11 +63,11 @@ def _compile(
         kind = table.signatures[gene & ENTRY_MASK].kind
         position += 1
         if kind == CALL:
-            settle(stack, _call(table, stack, gene))
+            _call(table, stack, gene)
         elif kind > CALL:
-            push(stack, make_of(table, gene, NONE, NONE))
+            push_node(table, stack, make_of(table, gene, NONE, NONE))
         elif kind == ITEM and loop != NONE:
-            push(stack, make_of(table, ITEM, loop, NONE))
+            push_node(table, stack, make_of(table, ITEM, loop, NONE))
         elif kind == OPEN:
             push(blocks, position)
             position = _block_end(genome, position) + 1
@@ -81,21 +85,24 @@ def _compile(
                     break
                 if barren[0] + 1 < len(barren):
                     push(barren, attempt)
-            settle(stack, closed)
+            settle(table, stack, int(items != NONE), closed)
     return mark_topmost(table, stack, required)
 
 
 @helper
-def _call(table: Table, stack: Stack, gene: int) -> int:
+def _call(table: Table, stack: Stack, gene: int) -> None:
     signature = table.signatures[gene & ENTRY_MASK]
     a = b = c = d = NONE
-    for index in range(signature.arity):
+    index = 0
+    while index < signature.arity:
         found = mark_topmost(table, stack, resolve(table, signature.needs[index], a, b))
         if found == NONE:
-            return NONE
+            break
         a, b = found if index == 0 else a, found if index == 1 else b
         c, d = found if index == 2 else c, found if index == 3 else d
-    return make(table, gene, a, b, c, d)
+        index += 1
+    result = make(table, gene, a, b, c, d) if index == signature.arity else NONE
+    settle(table, stack, index, result)
 
 
 @helper

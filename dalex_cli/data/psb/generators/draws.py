@@ -17,6 +17,8 @@ def integer(rng: Generator, low: int, high: int) -> int:
 
 def integers(rng: Generator, count: int, low: int, high: int) -> list[int]:
     """`count` independent integers."""
+    if count < 4:  # the same numbers, without NumPy's slow set-up for an array
+        return [integer(rng, low, high) for _ in range(count)]
     return rng.integers(low, high, count, endpoint=True).tolist()
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from dalex_cli.files.writing import csv_bytes
 from dalex_cli.report.figures.canvas import house_style
+from dalex_cli.report.figures.saving import save_all
 from dalex_cli.report.findings import caveats, findings, main_standings
 from dalex_cli.report.render import inventory, summaries
 from dalex_cli.report.render.folder import replace_report
@@ -32,6 +33,9 @@ def write_report(folder: str | Path) -> Path:
     ]
     with house_style("".join(labels)) as undrawable:
         sections = build_sections(experiment, observed, standings)
+        blocks = [block for section in sections for block in section.blocks]
+        pictures = [picture for block in blocks for picture in block.pictures]
+        saved = dict(zip(pictures, save_all([each.figure for each in pictures]), strict=True))
     remarks = caveats(experiment)
     if undrawable:
         remarks.append(
@@ -48,9 +52,10 @@ def write_report(folder: str | Path) -> Path:
     }
     sheets |= {name: (columns, rows) for name, (columns, rows) in optional.items() if rows}
     files = {f"{name}.csv": csv_bytes(*sheet) for name, sheet in sheets.items()}
-    for section in sections:
-        for block in section.blocks:
-            files |= _block_files(block)
+    for picture, (png, pdf) in saved.items():
+        files |= {f"figures/{picture.name}.png": png, f"figures/{picture.name}.pdf": pdf}
+    for block in blocks:
+        files |= _table_files(block)
     files[PAGE] = render_page(
         PAGE,
         experiment=experiment,
@@ -58,6 +63,7 @@ def write_report(folder: str | Path) -> Path:
         caveats=remarks,
         gaps=inventory.gap_tables(experiment),
         sections=sections,
+        saved=saved,
         best_runs=inventory.best_runs(experiment),
         setup=inventory.setup_tables(experiment),
     )
@@ -65,12 +71,10 @@ def write_report(folder: str | Path) -> Path:
     return folder / PAGE
 
 
-def _block_files(block: Block) -> dict[str, bytes]:
-    files = {}
-    for picture in block.pictures:
-        files[f"figures/{picture.name}.png"] = picture.png
-        files[f"figures/{picture.name}.pdf"] = picture.pdf
-    for name, table in ((block.name, block.estimates), (f"{block.name}-tests", block.tests)):
-        if table:
-            files[f"tables/{name}.tex"] = latex_table(table, name).encode()
-    return files
+def _table_files(block: Block) -> dict[str, bytes]:
+    tables = {block.name: block.estimates, f"{block.name}-tests": block.tests}
+    return {
+        f"tables/{name}.tex": latex_table(table, name).encode()
+        for name, table in tables.items()
+        if table
+    }

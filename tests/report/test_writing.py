@@ -17,7 +17,7 @@ from dalex_cli.domains import Metric
 from dalex_cli.domains.contract import Fidelity
 from dalex_cli.errors import InputError
 from dalex_cli.report import summary_table, write_report
-from dalex_cli.report.figures import canvas
+from dalex_cli.report.figures import canvas, saving
 from dalex_cli.report.figures.canvas import house_style
 from dalex_cli.report.figures.styles import assign_styles
 from dalex_cli.report.render.folder import replace_report
@@ -211,7 +211,7 @@ def test_a_figure_embeds_the_usual_font_for_common_letters_and_for_others():
     installed = list(font_manager.fontManager.ttflist)
     with house_style():
         figure, _ = canvas.panels(["Error \N{GREEK SMALL LETTER EPSILON}"], "x", "y")
-        picture = canvas.render(figure, "name", "caption")
+        picture = saving.save(figure)
     assert set(re.findall(rb"/BaseFont /(?:[A-Z]{6}\+)?([\w-]+)", picture.pdf)) == {b"DejaVuSans"}
     assert picture.pdf.count(b"/FontFile2") == 2
     assert font_manager.fontManager.ttflist == installed

@@ -1,6 +1,5 @@
 """What all figures share: their look, their panels and legend, and their files."""
 
-import io
 import math
 import textwrap
 import warnings
@@ -9,13 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import matplotlib.style
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 
 from dalex_cli.report.figures import fonts
@@ -51,20 +46,18 @@ _LOOK = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
-    """A finished figure."""
+    """A figure that is ready to be saved."""
 
+    figure: Figure
     name: str
     caption: str
-    png: bytes
-    pdf: bytes
-    inches: float
 
 
 @contextmanager
 def house_style(text: str = "") -> Iterator[str]:
-    """Draw and render within this; the user's own matplotlib settings count for nothing in it.
+    """Draw and save within this; the user's own matplotlib settings count for nothing in it.
 
     Other fonts fill in for letters of `text` that the usual one lacks. Yields those that all lack.
     """
@@ -131,21 +124,6 @@ def add_legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
         columnspacing=1.5,
     )
     figure.set_figheight(figure.get_figheight() + 0.17 * rows)
-
-
-def render(figure: Figure, name: str, caption: str) -> Picture:
-    """The figure as PNG and PDF, with no date in either."""
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    figure.set_layout_engine(None)
-    png, pdf = io.BytesIO(), io.BytesIO()
-    pixels = np.asarray(canvas.buffer_rgba())  # `savefig` would draw them twice more.
-    imsave(png, pixels, format="png", dpi=DPI)
-    FigureCanvasPdf(figure).print_pdf(pdf, metadata={"CreationDate": None})
-    inches = figure.get_figwidth()
-    return Picture(
-        name=name, caption=caption, png=png.getvalue(), pdf=pdf.getvalue(), inches=inches
-    )
 
 
 def only_first(shown: int, total: int, things: str = "problems and settings") -> str:

@@ -51,6 +51,4 @@ def cost_figure(
         f"{quality.metric.label} ({band_caption(quality)}) against the median of "
         f"{cost.metric.label}." + canvas.only_first(len(shown), len(compared))
     )
-    return canvas.render(
-        figure, file_stem(f"{quality.metric.name}-against-{cost.metric.name}"), caption
-    )
+    return Picture(figure, file_stem(f"{quality.metric.name}-against-{cost.metric.name}"), caption)

@@ -60,7 +60,7 @@ def curve_figure(
         f"{metric.label} by {over}: median and {canvas.INTERVALS}. A run that has ended"
         f" keeps its last value.{censored}{canvas.only_first(len(shown), len(recorded))}"
     )
-    return canvas.render(figure, f"curve-{file_stem(metric.name)}{suffix}", caption)
+    return Picture(figure, f"curve-{file_stem(metric.name)}{suffix}", caption)
 
 
 def _curves(

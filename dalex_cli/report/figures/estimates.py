@@ -91,7 +91,7 @@ def estimate_figure(measurements: Measurements, styles: Mapping[str, Style]) -> 
         axes.set_title(canvas.wrapped(rows.conditions[0].label, 48))
     metric = measurements.metric
     caption = f"{metric.label}: {band_caption(measurements)}.{rows.omission}"
-    return canvas.render(figure, file_stem(metric.name), caption)
+    return Picture(figure, file_stem(metric.name), caption)
 
 
 def overall_figure(overall: Sequence[Measurements], styles: Mapping[str, Style]) -> Picture:
@@ -112,7 +112,7 @@ def overall_figure(overall: Sequence[Measurements], styles: Mapping[str, Style])
         "The median of the problems' medians, or the mean of their success rates, with a"
         f" 95% interval.{rows.omission}"
     )
-    return canvas.render(figure, "overall", caption)
+    return Picture(figure, "overall", caption)
 
 
 def time_split_figure(
@@ -139,7 +139,7 @@ def time_split_figure(
     else:
         axes.set_title(canvas.wrapped(rows.conditions[0].label, 48))
     caption = f"Selection (colour) and the rest (grey), and a run's mean time.{rows.omission}"
-    return canvas.render(figure, "time-split", caption)
+    return Picture(figure, "time-split", caption)
 
 
 def _draw_points(

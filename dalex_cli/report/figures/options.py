@@ -62,7 +62,7 @@ def option_figure(
         f"{metric.label} against {sweep.option}: {band_caption(measurements)}."
         f"{canvas.only_first(len(shown), len(measured))}"
     )
-    return canvas.render(figure, file_stem(f"{metric.name}-by-{sweep.option}"), caption)
+    return Picture(figure, file_stem(f"{metric.name}-by-{sweep.option}"), caption)
 
 
 def _sweep_of(option: str, records: Mapping[str, SelectorRecord]) -> OptionSweep:

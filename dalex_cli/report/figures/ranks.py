@@ -66,4 +66,4 @@ def critical_difference_figure(standings: Standings, styles: Mapping[str, Style]
         " and so is more cautious than the tables."
         + canvas.only_first(len(shown), count, "selectors")
     )
-    return canvas.render(figure, "critical-difference", caption)
+    return Picture(figure, "critical-difference", caption)

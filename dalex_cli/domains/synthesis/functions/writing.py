@@ -75,7 +75,7 @@ def _write_number(heap: Heap, number: Word) -> None:
     else:
         written, index = format_float(real(heap, number), ord("r"), 0, _ENDS_IN_DOT_ZERO, 0), 0
         while written[index]:
-            push(heap, small(np.int64(written[index])))
+            push(heap, small(int(np.int64(written[index]))))
             index += 1
         free_string(written)
 

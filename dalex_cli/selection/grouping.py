@@ -10,6 +10,7 @@ from dalex_cli.selection.population import Population, read_population
 FEW_EVENTS = 8
 """For this many parents or fewer, reading the whole matrix costs more than it saves."""
 _LOOKS_AN_EVENT = 20
+_ONE = np.ones(1, dtype=np.intp)
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def groups_worth_making(population: Population, n: int) -> Groups:
     if n > FEW_EVENTS:
         return group_clones(population)
     everyone = population.eligible
-    return Groups(everyone, np.ones(len(everyone), dtype=np.intp), everyone)
+    return Groups(everyone, _ONE.repeat(len(everyone)), everyone)
 
 
 def group_labels(errors: ArrayLike) -> NDArray[np.intp]:

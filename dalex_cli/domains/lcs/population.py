@@ -177,8 +177,8 @@ def delete_copy(population: RuleStore, parameters: Parameters, draw: float) -> N
         total += vote
         wheel[position] = total
     position = 0
-    while position < len(live) - 1 and wheel[position] <= draw * total:
-        position += 1
+    for earlier in range(len(live) - 1):  # counting vectorises, and searching does not
+        position += wheel[earlier] <= draw * total
     slot = live[position]
     totals[COPIES] -= 1
     rules[slot]["numerosity"] -= 1

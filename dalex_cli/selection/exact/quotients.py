@@ -48,7 +48,8 @@ def find_winners(events: Events, exact: ExactComparison) -> Indices:
     if events.pressure == 0:
         close, _ = _screen_by_products(exact, 0)(np.zeros((1, cases)))
         return exact.decide_unweighted(np.flatnonzero(close))
-    fields, covered = tuple(quotients), _covered_cases(quotients.support)
+    fields, listed = tuple(quotients), np.empty(cases, dtype=np.intp)
+    covered = listed[: _list_covered(quotients.support, listed)]
     winners = np.empty(events.count, dtype=np.intp)
 
     def fill(pending: Indices, contenders: Indices, ranking: Ranking, *, screen: bool) -> None:
@@ -80,17 +81,17 @@ def find_winners(events: Events, exact: ExactComparison) -> Indices:
 
 
 @compiled()
-def _covered_cases(support: NDArray[np.bool_]) -> Indices:
-    """Those on which anybody is defined. The others add 0 to every sum, so need no rank."""
+def _list_covered(support: NDArray[np.bool_], covered: Indices) -> int:
+    """Count and list the cases on which anybody is defined. The others add 0 to every sum."""
     flags, marks = support.view(np.uint8), np.zeros(support.shape[1], np.uint8)
     for row in range(len(flags)):
         for case in range(len(marks)):
             marks[case] |= flags[row, case]
-    covered, count = np.empty(len(marks), np.intp), 0
+    count = 0
     for case in range(len(marks)):
         covered[np.uintp(count)] = case
         count += marks[case] != 0
-    return covered[:count]
+    return count
 
 
 @compiled()

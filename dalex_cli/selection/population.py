@@ -90,7 +90,7 @@ def read_population(errors: ArrayLike, support: ArrayLike | None = None) -> Popu
             f"errors has masked entries, the first that counts in row {row}, case {case}; "
             "give them values, or pass a support that is false wherever errors is masked"
         )
-    eligible = np.arange(len(matrix)) if mask is None else mask.any(axis=1).nonzero()[0]
+    eligible = np.arange(len(matrix)) if mask is None else np.nonzero(mask.any(axis=1))[0]
     if matrix.dtype == np.int8:
         return Population(np.ascontiguousarray(matrix), mask, eligible, finite=True)
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from dalex_cli.data.psb.examples import Case
 from dalex_cli.domains.contract import Outcome, Row, Trial
 from dalex_cli.domains.search import Search
+from dalex_cli.domains.synthesis.language.expressions import capacity_for
 from dalex_cli.domains.synthesis.language.genes import Ints
 from dalex_cli.domains.synthesis.language.genomes import Genomes
 from dalex_cli.domains.synthesis.language.nodes import NONE
@@ -47,10 +48,10 @@ class Evolution:
             trial, steps=limit and math.floor(round(limit / settings.downsample, 9))
         )
         self.train, self.test = data.draw(np.random.default_rng(trial.seeds.data))
-        self._pool = settings.pool_for(data.task.is_in_paper)
-        self.task = data.task.under(self._pool, self.train)
-        self.limits = self.task.limits(self._pool, self.train + self.test)
-        self.language = LANGUAGES[self._pool](self.task)
+        pool = settings.pool_for(data.task.is_in_paper)
+        self.task = data.task.under(pool, self.train)
+        self.limits = self.task.limits(pool, self.train + self.test)
+        self.language = LANGUAGES[pool](self.task, capacity_for(settings.population))
         self._scorer = self._scorer_of(self.train)
         rng = np.random.default_rng(trial.seeds.population)
         self.genomes = self.language.first_genomes(settings, rng)
@@ -94,8 +95,7 @@ class Evolution:
         for _ in self.generations():
             pass
         (program,) = self.language.compile(Genomes.from_lists([self._best.genome])).tolist()
-        if program != NONE and self._pool == "general":
-            # What the training cases do not need is likely to go wrong on others.
+        if program != NONE and self.language.favours_small:
             program = simplify(program, self.language, [self._scorer])
         tester = self._scorer_of(self.test)
         test_error = float(tester.score(np.array([program])).vectors.round(TEST_DECIMALS).sum())
@@ -110,7 +110,7 @@ class Evolution:
         }
         artifacts = {}
         if program != NONE:
-            if self._pool == "paper":
+            if not self.language.favours_small:
                 program = simplify(program, self.language, [self._scorer, tester])
             source = expression_source(program, self.language)
             metrics |= {"program": source, "program_size": self.language.node(program).size}
@@ -148,8 +148,9 @@ class Evolution:
 
     def _keep_best(self, programs: Ints, scores: Scores, sizes: Ints, *, of_all: bool) -> None:
         """Try on all cases the best on this generation's sample, and any that solve the sample."""
-        # Of equals, the smallest is likeliest to hold on other cases. The paper takes the first.
-        order = sizes.argsort(kind="stable") if self._pool == "general" else np.arange(len(sizes))
+        order = (
+            sizes.argsort(kind="stable") if self.language.favours_small else np.arange(len(sizes))
+        )
         is_candidate = of_all | (scores.totals[order] == 0)
         is_candidate[scores.totals[order].argmin()] = True
         candidates = order[is_candidate]

@@ -27,6 +27,11 @@ _BARREN_ATTEMPTS = 2**14
 class Language(Expressions):
     """How genomes are drawn, compiled and varied."""
 
+    favours_small: bool
+    """Whether a run tests the smallest of its best programs, and simplifies it first. What the
+    training cases do not need is likely to go wrong on others. The paper tests the first as it is.
+    """
+
     @abstractmethod
     def first_genomes(self, settings: SynthesisSettings, rng: np.random.Generator) -> Genomes:
         """A random population."""
@@ -42,6 +47,7 @@ class PaperLanguage(Language):
     """A program is one expression, which prints as it goes."""
 
     booleans_are_numbers = True
+    favours_small = False
 
     def __init__(self, task: Task, capacity: int = CAPACITY):
         input_types = [*map(type_code, task.input_types)]
@@ -81,6 +87,8 @@ class PaperLanguage(Language):
 
 class GeneralLanguage(Language):
     """A program has an expression for each output, and prints only at the end."""
+
+    favours_small = True
 
     def __init__(self, task: Task, capacity: int = CAPACITY):
         input_types = [*map(type_code, task.input_types)]

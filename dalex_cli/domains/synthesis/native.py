@@ -17,12 +17,17 @@ entry_point = compiled(_nrt=False, nogil=False)
 kernel = compiled(_nrt=False, nogil=False, no_cpython_wrapper=True)
 """For one that is called by its address."""
 helper = callable_when_compiled(_nrt=False)
-"""For any other. It is compiled along with its callers. In a call of itself, a constant must be
-wrapped in `np.int64`, or numba takes it for another type."""
+"""For any other. It is compiled along with its callers."""
 inlined = callable_when_compiled(_nrt=False, forceinline=True)
 """For a helper that runs on every row, and is too long for LLVM to inline unasked."""
 
 _HEAP = types.CPointer(types.int64)
+
+
+@helper
+def plain_int(constant: int) -> int:
+    """For a function's call of itself, in which numba would take a constant for another type."""
+    return constant
 
 
 def address_of(function: Any) -> int:

@@ -19,6 +19,12 @@ from dalex_cli.domains.synthesis.language.nodes import (
 )
 
 CAPACITY = 2**15
+"""The nodes of a few generations of 1,000. More would not stay in the processor's cache."""
+
+
+def capacity_for(population: int) -> int:
+    """A power of two, in proportion to the population."""
+    return CAPACITY << ((population - 1) // 1024).bit_length()
 
 
 class Node(NamedTuple):

@@ -90,6 +90,16 @@ def test_the_papers_functions_on_every_mixture_of_types():
             assert repr(both) == repr(expected), (program.name, given)
 
 
+@pytest.mark.parametrize("places", [-17, -3, 0, 13, 18, 21])
+def test_rounding_is_pythons_where_the_last_place_is_about_as_fine_as_a_float(places):
+    rng = np.random.default_rng(0)
+    scaled = rng.choice([-1, 1], 5000) * 2.0 ** rng.uniform(49, 55, 5000)
+    numbers = np.append(scaled, [2**52, 2**53, 0.5, -0.5, 1.5]) / 10.0**places
+    rows = [(number, places) for number in numbers.tolist()]
+    program = GeneralProgram("input2 input1 round", "float", "int", returns="float")
+    assert repr(program.values(*rows)) == repr([round(*row) for row in rows])
+
+
 def test_rounding_is_pythons_at_every_scale_and_near_ties():
     rng = np.random.default_rng(0)
     short = rng.integers(-2000, 2000, 20_000) * 5 / 10.0 ** rng.integers(6, size=20_000)

@@ -19,8 +19,8 @@ STATS = "number of sentences: {}\naverage sentence length: {}"
 
 
 def compiled_errors(name, pairs):
-    """Of the program that returns its input."""
-    task = Task(input_types=("any",), output_types=("any",), measures=(Measure(name),))
+    """Of the program that returns its input. Types steer only the compiler, so any will do."""
+    task = Task(input_types=("str",), output_types=("str",), measures=(Measure(name),))
     language = PaperLanguage(task, capacity=64)
     programs = language.compile(Genomes.from_lists([language.pool.genes_of(genes.INPUT)]))
     cases = [Case((actual,), (expected,)) for actual, expected in pairs]

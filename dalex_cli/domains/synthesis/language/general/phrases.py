@@ -29,7 +29,7 @@ from dalex_cli.domains.synthesis.language.genes import (
 )
 from dalex_cli.domains.synthesis.language.nodes import NONE, Table, item_type
 from dalex_cli.domains.synthesis.language.static_types import BOOL, INT
-from dalex_cli.domains.synthesis.native import helper
+from dalex_cli.domains.synthesis.native import helper, plain_int
 from dalex_cli.selection.kernels.randomness import uniform
 
 Variables = tuple[int, int, int]
@@ -180,7 +180,7 @@ def _write_phrase(
         left, found = calls - 1, calls > 1 or hole in (NONE, needs[lowest])
         for index in range(lowest, -1, -1):
             share = below(writer, max(left, 0) + 1) if index or is_loop else left
-            own_hole = hole if index == lowest else np.int64(NONE)
+            own_hole = hole if index == lowest else plain_int(NONE)
             found = found and _write_phrase(writer, needs[index], own_hole, variables, share, depth)
             left -= share
         # Most random calls would be on constants alone, and only give another constant.
@@ -199,7 +199,7 @@ def _write_phrase(
             if found and gene == WHERE:
                 write(writer, ITEM)
                 calls_in_test = 1 + below(writer, 2)
-                found = _write_phrase(writer, np.int64(BOOL), item, inside, calls_in_test, depth)
+                found = _write_phrase(writer, plain_int(BOOL), item, inside, calls_in_test, depth)
         if found:
             write(writer, gene)
             return True

@@ -32,7 +32,7 @@ _DEFAULTS = {
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """`numba.njit` with NumPy's arithmetic, cached on disk wherever a folder is writable."""
     # numba is slow to load, and the registry imports every module of this package.
-    from dalex_cli.selection.linking import Kernel
+    from dalex_cli.selection.kernels.linking import Kernel
 
     watch_compiler()
 
@@ -51,7 +51,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any
 
 def callable_when_compiled(**options: Any) -> Callable[[Function], Function]:
     """For a function that stays plain Python, and is compiled along with any compiled caller."""
-    from dalex_cli.selection.linking import callee
+    from dalex_cli.selection.kernels.linking import callee
 
     def mark(function: Any) -> Any:
         function._compiled = callee(function, _DEFAULTS | options)

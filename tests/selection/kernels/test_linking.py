@@ -2,8 +2,8 @@ import numba
 import numpy as np
 import pytest
 
-from dalex_cli.selection import linking
 from dalex_cli.selection.compiling import callable_when_compiled, compiled
+from dalex_cli.selection.kernels import linking
 
 
 @pytest.fixture(autouse=True, params=["linked once", "a later numba"])

@@ -10,6 +10,7 @@ from benchmarks.timing import fastest
 from dalex_cli.selection import BatchLexicase, DALex, EpsilonLexicase, Lexicase, Plexicase, Selector
 
 PARENTS = 100
+_PRESSURES = 0, 1e-18, 0.01, 20, 200, 1e4
 Shape = tuple[int, int]
 Matrix = tuple[NDArray, NDArray | None]
 """Errors, and their support."""
@@ -19,7 +20,7 @@ GROWTHS: dict[str, tuple[Shape, Shape]] = {
     "10x cases": ((30, 10_000), (30, 100_000)),
 }
 SELECTORS: dict[str, Selector] = {
-    **{f"dalex-{pressure}": DALex(pressure=pressure) for pressure in (0, 1e-18, 0.01, 20, 200)},
+    **{f"dalex-{pressure}": DALex(pressure=pressure) for pressure in _PRESSURES},
     "dalex-3, relaxed": DALex(pressure=3, relaxed=True),
     "lexicase": Lexicase(),
     "epsilon-lexicase": EpsilonLexicase(),

@@ -9,7 +9,6 @@ from dalex_cli.selection.population import Population, read_population
 
 FEW_EVENTS = 8
 """For this many parents or fewer, reading the whole matrix costs more than it saves."""
-_LOOKS_AN_EVENT = 20
 _ONE = np.ones(1, dtype=np.intp)
 
 
@@ -50,7 +49,7 @@ def without_dominated(groups: Groups, errors: NDArray[np.float64], n: int) -> Gr
     """
     from dalex_cli.selection.kernels.dominance import find_dominated
 
-    kept = ~find_dominated(errors, groups.representatives, _LOOKS_AN_EVENT * n)
+    kept = ~find_dominated(errors, groups.representatives, n)
     members = groups.members[kept.repeat(groups.sizes)]
     return Groups(groups.representatives[kept], groups.sizes[kept], members)
 

@@ -6,10 +6,10 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from joblib import cpu_count
@@ -33,12 +33,8 @@ def save_all(figures: Sequence[Figure]) -> list[Files]:
     """Call this within `house_style`. Where that is safe, copies of this process share the work."""
     processes = min(cpu_count(), len(figures), _MOST_PROCESSES)
     if processes > 1 and _may_fork():
-        fork = multiprocessing.get_context("fork")
-        with (
-            suppress(OSError, BrokenProcessPool),  # as when memory is short
-            ProcessPoolExecutor(processes, fork, _inherit, (figures,)) as pool,
-        ):
-            return list(pool.map(_save_inherited, range(len(figures))))
+        with suppress(OSError, BrokenProcessPool):  # as when memory is short
+            return _save_in_copies(figures, processes)
     return [save(figure) for figure in figures]
 
 
@@ -55,13 +51,40 @@ def save(figure: Figure) -> Files:
 
 
 def _may_fork() -> bool:
-    """Another thread may hold a lock that the copy would wait on for ever."""
-    is_alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    return sys.platform == "linux" and is_alone
+    """Another thread may hold a lock that a copy would wait on for ever.
+
+    That of the terminal's clock holds only those of the standard streams, which copies replace.
+    """
+    threads = [each for each in threading.enumerate() if type(each).__module__ != "rich.live"]
+    may_have_children = not multiprocessing.current_process().daemon
+    return sys.platform == "linux" and len(threads) == 1 and may_have_children
+
+
+def _save_in_copies(figures: Sequence[Figure], processes: int) -> list[Files]:
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _inherit, (figures,))
+    try:
+        with _interrupts_postponed():
+            files = pool.map(_save_inherited, range(len(figures)))
+        return list(files)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupts_postponed() -> Iterator[None]:
+    """Ctrl-C in mid-fork would be lost, or leave half a pool. Copies go on ignoring it."""
+    caught = []
+    usual = signal.signal(signal.SIGINT, lambda *_: caught.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if usual is None else usual)
+    if caught:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _inherit(figures: Sequence[Figure]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to deal with
+    sys.stdout = sys.stderr = os.fdopen(2, "w", closefd=False)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _inherited[:] = figures
 

@@ -1,19 +1,24 @@
 """Finding rows that another row equals or beats on every case."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dalex_cli.selection.compiling import compiled
 from dalex_cli.selection.kernels.rows import Floats, Indices
 
-_CASES_A_LOOK = 32
+_CASES_A_LOOK, _LOOKS_AN_EVENT = 32, 20
 
 
-def find_dominated(errors: Floats, rows: Indices, looks: int) -> NDArray[np.bool_]:
-    """(rows,) true for the dominated ones that show within `looks`. The rows must differ.
+def find_dominated(errors: Floats, rows: Indices, events: int) -> NDArray[np.bool_]:
+    """(rows,) true for the dominated ones, as far as `events` repay looking. The rows must differ.
 
     Rounding aside, a row's dominators have lower totals, so it is tried against only those.
     """
+    # However few the events, there are looks enough to see one row dominate all the others.
+    whole_row = math.ceil(errors.shape[1] / _CASES_A_LOOK)
+    looks = _LOOKS_AN_EVENT * events + whole_row * max(len(rows) - events, 0)
     return _sweep(errors, rows, np.argsort(_totals(errors, rows)), looks)
 
 

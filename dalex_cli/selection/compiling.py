@@ -16,7 +16,6 @@ from dalex_cli.selection.clock import watch_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
 # numba would take an option that is left unsaid from whichever caller is compiled first.
 _DEFAULTS = {
     "nopython": True,
@@ -54,8 +53,8 @@ def callable_when_compiled(**options: Any) -> Callable[[Function], Function]:
     from dalex_cli.selection.kernels.linking import callee
 
     def mark(function: Any) -> Any:
-        function._compiled = callee(function, _DEFAULTS | options)
-        function._numba_type_ = function._compiled._numba_type_
+        function._callee = callee(function, _DEFAULTS | options)  # its type holds it but weakly
+        function._numba_type_ = function._callee._numba_type_
         return function
 
     return mark

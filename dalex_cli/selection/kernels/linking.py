@@ -34,8 +34,8 @@ def callee(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """The version of `function` that compiled code calls, and that Python cannot."""
     options = options | {"no_cpython_wrapper": True}
     if numba.version_info.short > _LATEST_TESTED:
-        return CPUDispatcher(function, targetoptions=options)
-    return _Callee(function, targetoptions=options, pipeline_class=_CalleeCompiler)
+        return _Callee(function, targetoptions=options)
+    return _UnfinishedCallee(function, targetoptions=options, pipeline_class=_CalleeCompiler)
 
 
 class _Callee(CPUDispatcher):
@@ -43,6 +43,8 @@ class _Callee(CPUDispatcher):
         """A constant argument would get a version of its own, though LLVM sees to that."""
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
+
+class _UnfinishedCallee(_Callee):
     def add_overload(self, result: Any) -> None:
         """With no machine code there is no entry point, so its description is the key."""
         self.targetctx.insert_user_function(result.fndesc, result.fndesc, [result.library])

@@ -24,4 +24,12 @@ scales:
       - smallest
       - vector-average
       - {name: negative-to-zero, replicates: 10}
-  decisive: {}
+  decisive:
+    problems:
+      - {name: compare-string-lengths, replicates: 50}
+      - median
+      - number-io
+      - replace-space-with-newline
+      - smallest
+      - vector-average
+      - negative-to-zero

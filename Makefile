@@ -13,7 +13,7 @@ MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-pe
 	appendix-b-*/figures/observed-selection-seconds appendix-c-*/figures/solved \
 	table2-*/figures/test-accuracy table2-*/figures/seconds srbench/figures/overall \
 	lcs/figures/test-accuracy lcs/figures/seconds lcs/figures/curve-rules \
-	pressure/figures/*-by-pressure
+	pressure/figures/*-by-pressure psb1/figures/solved
 
 .PHONY: demo test bench reproduce reference always
 
@@ -38,10 +38,12 @@ reproduce: .venv/vision
 		--out results/$(SCALE); status=$$?; [ $$status -le 1 ] && \
 	$(BIN)/dalex-run report results/$(SCALE) --claims experiments/claims.yaml && exit $$status
 
-# Replaces the results kept in git with the small outputs of `make reproduce`.
-reference: results/$(SCALE)/comparison.md
+# Replaces the results kept in git with the small outputs of the decisive scale and of PSB1.
+reference: .venv/vision
+	$(BIN)/dalex-run experiments/psb1.yaml --out results/decisive
+	$(MAKE) reproduce SCALE=decisive
 	rm -rf results/reference && mkdir results/reference
-	cd results/$(SCALE) && tar cf - comparison.md */runs.csv */summary.csv */fidelity.csv \
+	cd results/decisive && tar cf - comparison.md */runs.csv */summary.csv */fidelity.csv \
 		*/overall.csv $(MAIN_FIGURES:%=%.png) | tar xf - -C ../reference
 
 # A .venv is kept if it works, and if it is of the Python that the user named, if any.

@@ -67,7 +67,7 @@ def as_matrix(name: str, values: ArrayLike) -> NDArray:
 def split_mask(name: str, values: ArrayLike) -> tuple[NDArray, NDArray[np.bool_] | None]:
     """Like `as_matrix`, but also which entries are masked, if any: NumPy would just unmask them."""
     if type(values) is np.ndarray and values.ndim == 2 and values.dtype.kind in "biuf":
-        return values, None
+        return values, None  # a run's own matrix, which may come thousands of times
     try:
         matrix = np.asarray(values)
     except ValueError:

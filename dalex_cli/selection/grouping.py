@@ -10,6 +10,7 @@ from dalex_cli.selection.population import Population, read_population
 FEW_EVENTS = 8
 """For this many parents or fewer, reading the whole matrix costs more than it saves."""
 _ONE = np.ones(1, dtype=np.intp)
+"""Repeating this is quicker than `np.ones`, which shows in a steady-state run's small calls."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,11 @@ def without_dominated(groups: Groups, errors: NDArray[np.float64], n: int) -> Gr
 
 def groups_worth_making(population: Population, n: int) -> Groups:
     """Groups of clones; or, for a few events, a group for each individual."""
-    if n > FEW_EVENTS:
-        return group_clones(population)
+    return group_clones(population) if n > FEW_EVENTS else ungrouped(population)
+
+
+def ungrouped(population: Population) -> Groups:
+    """A group for each individual."""
     everyone = population.eligible
     return Groups(everyone, _ONE.repeat(len(everyone)), everyone)
 

@@ -1,4 +1,4 @@
-"""What all figures share: their look, their panels and legend, and their files."""
+"""What all figures share: their look, their panels and their legend."""
 
 import math
 import textwrap

@@ -17,7 +17,6 @@ from dalex_cli.selection.grouping import (
     groups_worth_making,
     without_dominated,
 )
-from dalex_cli.selection.kernels.lexicase import keep_elites
 from dalex_cli.selection.kernels.randomness import seed_from
 from dalex_cli.selection.kernels.rows import Indices
 from dalex_cli.selection.population import Population
@@ -70,6 +69,8 @@ def _lowest_sums(everyone: Groups, events: Events, exact: ExactComparison) -> In
     if len(rows) == 1:
         return np.zeros(events.count, dtype=np.intp)
     if math.isinf(events.pressure) and events.given is None:  # only the cases' order counts
+        from dalex_cli.selection.kernels.lexicase import keep_elites
+
         return keep_elites(errors, rows, events.count, seed_from(events.rng))
     sums = Sums.of(errors, rows, standardise_over=everyone if exact.relaxed else None)
     if sums is None:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from dalex_cli.selection.exact.comparison import ExactComparison
 from dalex_cli.selection.exact.events import Events
-from dalex_cli.selection.grouping import Groups
+from dalex_cli.selection.grouping import ungrouped
 from dalex_cli.selection.population import MAX_SMALL, Population
 
 _MIN_EVENTS = 3
@@ -32,9 +32,7 @@ def suits(population: Population, events: Events) -> bool:
 
 def find_winners(population: Population, events: Events, *, relaxed: bool) -> NDArray[np.intp]:
     """(events,) individuals."""
-    everyone = population.eligible
-    singles = Groups(everyone, np.ones_like(everyone), everyone)
-    exact = ExactComparison(population, singles, events, relaxed)
+    exact = ExactComparison(population, ungrouped(population), events, relaxed)
     scores = events.scores(slice(0, events.count), population.cases)
     left, is_open = _refine(population.floats(), scores, events.pressure, relaxed)
     if events.pressure == 0 and is_open.any():

@@ -34,7 +34,9 @@ def is_tested(judgements: list[Judgement]) -> bool:
 
 def _result(judgement: Judgement) -> str:
     mark = " †" if judgement.departures else ""
-    return f"{judgement.claim.says}{mark}. Ours: {wording.ours(judgement)}."
+    is_split = len({each.verdict for each in judgement.findings}) > 1
+    tally = f" {wording.rows(judgement)}" if is_split else ""
+    return f"{judgement.claim.says}{mark}. Ours: {wording.ours(judgement)}{tally}."
 
 
 def _higher(judged: Judged, reason: str) -> list[str]:
@@ -45,9 +47,9 @@ def _higher(judged: Judged, reason: str) -> list[str]:
                 evidence = finding.evidence
                 counts[evidence.problem].append((evidence.ours, evidence.paper))
     sentences = [
-        f"{problem}: {counted(len(pairs), 'success rate')}, such as {pairs[0][0]} against "
-        f"{pairs[0][1]}."
-        for problem, pairs in counts.items()
+        f"{problem}: {ours} against a published {published}"
+        + (f", and {counted(len(others), 'other success rate')}." if others else ".")
+        for problem, ((ours, published), *others) in counts.items()
     ]
     return sentences + [reason] * bool(reason and sentences)
 

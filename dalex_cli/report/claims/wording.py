@@ -55,6 +55,11 @@ def ours(judgement: Judgement) -> str:
         return "not measured"
     if claim.successes:
         return ", ".join(finding.evidence.ours or ABSENT for finding in findings)
+    if any(each.evidence.is_rate_difference for each in findings):
+        if len(findings) == 1:
+            return findings[0].evidence.ours
+        points = dict.fromkeys(number(round(100 * each, 1)) for each in (min(values), max(values)))
+        return f"difference {' to '.join(points)} percentage points"
     extremes = dict.fromkeys(_amount(claim, value) for value in (min(values), max(values)))
     amounts = quantity(claim, findings[0]) if len(findings) == 1 else " to ".join(extremes)
     if claim.ratio:

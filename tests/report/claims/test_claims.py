@@ -286,3 +286,34 @@ def test_the_findings_come_first_and_an_untested_section_has_one_line(tmp_path):
     assert "**What does not hold**\n\n- B wins by far." in opening
     assert "**Not tested**\n\n- 1 claim of Table. Buy one." in opening
     assert "On a GPU" not in details
+
+
+def solved(counts):
+    """Of 100 runs, by problem and then selector."""
+    return runs_of(
+        "solved",
+        {
+            problem: {label: [seed < count for seed in range(100)] for label, count in own.items()}
+            for problem, own in counts.items()
+        },
+    )
+
+
+@pytest.mark.parametrize(
+    ("problems", "words"),
+    [(["p"], "79/100 against 83/100"), (["p", "q"], "difference \u22124 to 2 percentage points")],
+)
+def test_rates_are_compared_in_counts_or_points(judged, problems, words):
+    runs = solved({"p": {"a": 79, "b": 83}, "q": {"a": 88, "b": 86}})
+    assert wording.ours(judged(runs, MATCH | {"against": ["b"]}, problems=problems)) == words
+
+
+def test_a_finding_says_when_its_rows_disagree_and_where_a_rate_is_higher(tmp_path):
+    runs = solved({"p": {"a": 90, "b": 90}, "q": {"a": 90, "b": 10}})
+    folder = write_folder(tmp_path, runs, [SCORE, SOLVED])
+    alike = section(MATCH | {"against": ["b"], "at_least": 1}, problems=["p", "q"])
+    published = section(MATCH | {"selectors": ["a", "b"], "successes": {"p": 12}})
+    write_comparison([folder], claims_file(tmp_path, alike, published), tmp_path)
+    opening = (tmp_path / "comparison.md").read_text("utf-8").split("\n## ")[0]
+    assert "difference 0 to 80 percentage points (1 for and 1 against, of 2 rows)." in opening
+    assert "- p: 90/100 against a published 12/100, and 1 other success rate." in opening

@@ -8,6 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet
 WHEELS := --only-binary :all: --no-binary liac-arff,scikit-eLCS
 IS_SUITABLE := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 IDENTITY := -c 'import sys; print(sys.base_prefix, sys.version)'
+# Appendix C shares table1-full's DALex runs, which must be timed there, in turns with its others.
+TIMED_FIRST := experiments/paper/table1-full.yaml
+PAPER_SPECS := $(TIMED_FIRST) $(filter-out $(TIMED_FIRST),$(sort $(wildcard experiments/paper/*.yaml)))
 MAIN_FIGURES := table1-*/figures/solved table1-full/figures/selection-seconds-per-step \
 	figure1-*/figures/js-divergence figure1-*/figures/probability-ratio \
 	appendix-b-*/figures/observed-selection-seconds appendix-c-*/figures/solved \
@@ -34,7 +37,7 @@ bench: .venv/development
 
 # Status 1 means that some run failed. The comparison is still written, and says which.
 reproduce: .venv/vision
-	$(BIN)/dalex-run experiments/paper/*.yaml --scale $(SCALE) --skip-missing-data \
+	$(BIN)/dalex-run $(PAPER_SPECS) --scale $(SCALE) --skip-missing-data \
 		--out results/$(SCALE); status=$$?; [ $$status -le 1 ] && \
 	$(BIN)/dalex-run report results/$(SCALE) --claims experiments/claims.yaml && exit $$status
 

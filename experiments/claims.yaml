@@ -5,18 +5,24 @@ title: The DALex paper beside this implementation
 introduction: >-
   The claims of "DALex: Lexicase-like Selection via Diverse Aggregation" (Ni, Ding and Spector),
   judged on our runs. The paper timed interpreted lexicase against a matrix product. Every selector
-  here is compiled, so a verdict on speed is about these implementations.
+  here is compiled, so a verdict on speed is about these implementations. All verdicts on program
+  synthesis have a †, because our cases are generated and we mend faults of the authors' code.
 why_higher: >-
-  The likely reason is that we mend faults of the authors' code. It scores a right
-  compare-string-lengths program as wrong, several of its text functions do not do what their names
-  say, and its map loses a list when it finds no body. We did not undo these one at a time.
+  The likely reason is the mended faults. The authors' code scores a right compare-string-lengths
+  program as wrong, several of its text functions do not do what their names say, and its map loses
+  a list when it finds no body. We did not undo these one at a time. The 60 on median may be a
+  misprint.
 beyond:
   - >-
-    Rounding. At high pressure the textbook formula rounds the lighter cases away, and stops coming
-    closer to lexicase. Exact DALex goes on: see the figures of the experiment called pressure.
+    Rounding. The textbook formula is nearest to lexicase at a pressure of 10 to 50. Above that it
+    rounds the lighter cases away and drifts off again, while exact DALex keeps coming closer. See
+    the experiment called pressure.
   - >-
     Compiled lexicase. It needs only the order of the cases, where DALex needs a weight for each.
     DALex's lead over interpreted loops does not carry over: see docs/performance.md.
+  - >-
+    Plexicase on compare-string-lengths. It solves none of the runs, and lexicase and DALex solve
+    most. With 2,044 errors a program, most are undominated, and it gives those nearly equal chances.
   - >-
     The classifier system beyond led24. With the paper's coding, DALex rewards coverage above
     accuracy and does not learn parity or the multiplexers. The net coding mends that: see docs/lcs.md.
@@ -56,7 +62,7 @@ sections:
         against: [lexicase]
       - says: DALex solves problems as often as lexicase
         headline: true
-        paper: differences of 0 to 0.05
+        paper: differences of 0 to 5 percentage points
         <<: &same_rate
           {metric: solved, above: -0.2, below: 0.2}
         selectors: [dalex]
@@ -110,7 +116,7 @@ sections:
       settings: {<<: *synthesis, downsample: 0.25, downsample_method: random}
     claims:
       - says: DALex solves problems as often as lexicase when downsampled
-        paper: differences of 0 to 0.02
+        paper: differences of 0 to 2 percentage points
         <<: *same_rate
         selectors: [dalex]
         against: [lexicase]
@@ -255,7 +261,7 @@ sections:
           vector-average: 100
           negative-to-zero: 66
       - says: The distribution hardly matters, except on negative-to-zero
-        paper: differences of -0.04 to 0.03
+        paper: differences of -4 to 3 percentage points
         <<: *same_rate
         selectors: [uniform, range]
         against: [normal]
@@ -544,7 +550,6 @@ sections:
       settings: {split: partial, iterations: 50000, population: 1000}
     claims:
       - says: DALex runs faster than lexicase and batch-lexicase on the partial led24
-        headline: true
         paper: significantly faster
         <<: *quicker
         selectors: [dalex]

@@ -41,15 +41,16 @@ def findings(experiment: Experiment, standings: Standings | None) -> list[str]:
         ]
     metric = standings.measurements.metric
     (leader, rank), *_ = standings.mean_ranks.items()
-    scope = f"{counted(standings.seeds, 'seed')} of {counted(len(standings.problems), 'problem')}"
+    problems = counted(len(standings.problems), "problem")
+    scope = f"{counted(standings.seeds, 'run')} each on {problems}"
     matchups = standings.leaders_matchups
     if not any(each.wins or each.losses for each in matchups):
-        return [f"All tie on {metric.label}, on {scope}."]
+        return [f"All tie on {metric.label}, over {scope}."]
     detail = f"mean rank {rank:.2f} of {len(standings.mean_ranks)}, over {scope}"
     if level := [each.second.label for each in matchups if not each.is_decided]:
         answer = (
-            f"No clear winner on {metric.label}: {leader.label} leads ({detail}), but these runs "
-            f"cannot tell it from {_listed(level)}."
+            f"No clear winner on {metric.label}: {leader.label} ({detail}) cannot be told from "
+            f"{_listed(level)} by these runs."
         )
     else:
         answer = f"{leader.label} is best on {metric.label}: {detail}."
@@ -77,8 +78,8 @@ def caveats(experiment: Experiment) -> list[str]:
         which = _listed([f"{count} of {stem}" for stem, count in unlisted.items()])
         remarks.append(
             f"The folder holds {counted(unlisted.total(), 'other run')} ({which}), left out since "
-            f"the spec "
-            "that was last run here does not ask for them. Run a spec that does to bring them in."
+            "the spec that was last run here lacks them, or has other options, code or data for "
+            "them. To bring them in, run the spec and code that made them."
         )
     return list(filter(None, remarks))
 

@@ -7,11 +7,12 @@ introduction: >-
   judged on our runs. The paper timed interpreted lexicase against a matrix product. Every selector
   here is compiled, so a verdict on speed is about these implementations. All verdicts on program
   synthesis have a †, because our cases are generated and we mend faults of the authors' code.
+  The first two lists below have only the main claims; the tables after them have the rest.
 why_higher: >-
   The likely reason is the mended faults. The authors' code scores a right compare-string-lengths
-  program as wrong, several of its text functions do not do what their names say, and its map loses
-  a list when it finds no body. We did not undo these one at a time. The 60 on median may be a
-  misprint.
+  program as wrong, several of its text functions do not do what their names say, and its loops can
+  lose their data (docs/synthesis.md has the list). We did not undo these one at a time. The 60 on
+  median may be a misprint.
 beyond:
   - >-
     Rounding. The textbook formula is nearest to lexicase at a pressure of 10 to 50. Above that it
@@ -24,8 +25,9 @@ beyond:
     Plexicase on compare-string-lengths. It solves none of the runs, and lexicase and DALex solve
     most. With 2,044 errors a program, most are undominated, and it gives those nearly equal chances.
   - >-
-    The classifier system beyond led24. With the paper's coding, DALex rewards coverage above
-    accuracy and does not learn parity or the multiplexers. The net coding mends that: see docs/lcs.md.
+    The classifier system beyond led24. With the paper's errors, DALex rewards coverage above
+    accuracy and does not learn parity or the multiplexers. It learns them when a rule's mistakes
+    cost more than its silence (coding: net in docs/lcs.md).
 
 sections:
   - title: Table 1, full data
@@ -102,7 +104,7 @@ sections:
           negative-to-zero: 80
       - says: Plexicase solves median less often than lexicase
         paper: 83 against 91 of 100
-        note: The table marks this as significant, though its counts give a two-sided p of 0.09.
+        note: The paper marks this as significant, though its counts give a two-sided p of 0.09.
         <<: &lower_rate
           {metric: solved, below: 0}
         selectors: [plexicase]
@@ -143,7 +145,7 @@ sections:
           vector-average: 100
           negative-to-zero: 100
       - says: Plexicase's downsampled success rates
-        note: The table's 60 on median is not marked as significant, so it may be a misprint.
+        note: The paper's 60 on median is not marked as significant, so it may be a misprint.
         <<: *same_rate
         selectors: [plexicase]
         successes:
@@ -154,7 +156,8 @@ sections:
           smallest: 100
           vector-average: 100
           negative-to-zero: 100
-      - says: Plexicase solves replace-space-with-newline less often than lexicase
+      - says: Plexicase solves replace-space-with-newline less often than lexicase when downsampled
+        headline: true
         paper: 50 against 66 of 100
         <<: *lower_rate
         selectors: [plexicase]
@@ -167,7 +170,7 @@ sections:
       <<: *psb1
       settings: {<<: *synthesis, fidelity_draws: 50000}
     claims:
-      - says: DALex's divergence from lexicase is close to 0
+      - says: DALex's divergence from lexicase is close to 0 on most problems
         headline: true
         paper: on 5 of 7 problems
         note: The greatest possible divergence is 0.693.
@@ -307,7 +310,7 @@ sections:
         selectors: [uniform, range]
         against: [normal]
 
-  - title: Table 2, VGG16
+  - title: Table 2 (VGG16)
     experiment: table2-vision
     to_test: >-
       They need GPUs: dalex-run experiments/paper/table2-vision.yaml --out results/decisive
@@ -372,7 +375,7 @@ sections:
         above: 0.932
         below: 0.942
 
-  - title: Table 2, ResNet18
+  - title: Table 2 (ResNet18)
     experiment: table2-vision
     protocol:
       <<: *cifar10
@@ -518,7 +521,7 @@ sections:
         <<: *quicker
         selectors: [dalex]
         against: [lexicase, batch-lexicase]
-      - says: DALex has the highest test accuracy on the full led24
+      - says: DALex's test accuracy is above each other selector's on the full led24
         headline: true
         metric: test_accuracy
         selectors: [dalex]
@@ -554,7 +557,7 @@ sections:
         <<: *quicker
         selectors: [dalex]
         against: [lexicase, batch-lexicase]
-      - says: DALex has the highest test accuracy on the partial led24
+      - says: DALex's test accuracy is above each other selector's on the partial led24
         metric: test_accuracy
         selectors: [dalex]
         against: [lexicase, batch-lexicase, tournament]

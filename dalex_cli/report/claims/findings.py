@@ -40,16 +40,20 @@ def _result(judgement: Judgement) -> str:
 
 
 def _higher(judged: Judged, reason: str) -> list[str]:
-    counts: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for _, judgements in judged:
+    """A line for each problem, with the first of its rates that is higher."""
+    rates: dict[str, list[str]] = defaultdict(list)
+    for section, judgements in judged:
         for finding in (finding for each in judgements for finding in each.findings):
             if finding.verdict is Verdict.HIGHER:
                 evidence = finding.evidence
-                counts[evidence.problem].append((evidence.ours, evidence.paper))
+                rates[evidence.problem].append(
+                    f"{evidence.selector} solves {evidence.ours}, against {evidence.paper} in "
+                    f"{section.title}"
+                )
     sentences = [
-        f"{problem}: {ours} against a published {published}"
-        + (f", and {counted(len(others), 'other success rate')}." if others else ".")
-        for problem, ((ours, published), *others) in counts.items()
+        f"On the problem {problem}, {first}."
+        + f" In all, {len(others) + 1} of our rates on it are higher." * bool(others)
+        for problem, (first, *others) in rates.items()
     ]
     return sentences + [reason] * bool(reason and sentences)
 
@@ -63,12 +67,13 @@ def _open(judgements: list[Judgement]) -> list[str]:
 
 def _untested(judged: Judged) -> list[str]:
     """A line for each experiment."""
-    sections = defaultdict(list)
+    homes: dict[str, list[Section]] = defaultdict(list)
     for section, judgements in judged:
-        if not is_tested(judgements):
-            sections[section.experiment].append(section)
+        for each in judgements:
+            if each.verdict is Verdict.UNTESTED:
+                homes[section.experiment].append(section)
     return [
-        f"{counted(sum(len(each.claims) for each in own), 'claim')} of "
-        f"{' and '.join(each.title for each in own)}. {own[0].to_test}".strip()
-        for own in sections.values()
+        f"{counted(len(own), 'claim')} of "
+        f"{' and '.join(dict.fromkeys(each.title for each in own))}. {own[0].to_test}".strip()
+        for own in homes.values()
     ]

@@ -98,7 +98,7 @@ class Section(_Declared):
     """The name of a spec."""
     protocol: Protocol
     to_test: str = ""
-    """What a reader could do about it, if none of the claims is tested."""
+    """What a reader could do about it, if some of the claims are not tested."""
     claims: tuple[Claim, ...] = Field(min_length=1)
 
     @model_validator(mode="after")

@@ -59,7 +59,10 @@ class Measurements:
         values = list(self.values[group].values())
         if self.metric.kind == "success":  # across problems, each is one trial, partly won
             return rates.rate(math.fsum(values), len(values), tail)
-        return (intervals.median if self.statistic == "median" else intervals.mean)(values, tail)
+        if self.statistic == "median":
+            return intervals.median(values, tail)
+        mean = intervals.mean(values, tail)  # of a measure of fidelity, which is never negative
+        return replace(mean, low=max(mean.low, 0.0)) if mean.is_bounded else mean
 
     def successes(self, group: Group) -> tuple[int, int]:
         """For a rate, how many runs succeeded and how many there were."""

@@ -164,6 +164,17 @@ def test_an_observed_selector_is_judged_on_its_drivers_runs(judged, draws, verdi
     assert judged(runs, claim, settings={"draws": 50}).verdict is verdict
 
 
+def test_the_interval_of_a_divergence_ends_at_zero(judged):
+    times = {"probability_ratio": 1, "selection_seconds": 1}
+    runs = [
+        run("p", "a", seed, fidelity=[Fidelity(selector="b", js_divergence=value, **times)])
+        for seed, value in enumerate([0.001] * 5 + [0.3])
+    ]
+    claim = {"metric": "js_divergence", "selectors": ["b"], "below": 0.01}
+    divergence = judged(runs, claim).findings[0].evidence.quantity
+    assert divergence.low == 0 < divergence.value < divergence.high
+
+
 def test_both_pages_show_the_values_the_scale_and_what_is_absent(tmp_path):
     runs = [*shifted([2] * 6, settings={"size": 5}), run("p", "b", 6, missing=True)]
     folder = write_folder(tmp_path / "trial", runs, left_out={"far": "no network"})
@@ -316,4 +327,13 @@ def test_a_finding_says_when_its_rows_disagree_and_where_a_rate_is_higher(tmp_pa
     write_comparison([folder], claims_file(tmp_path, alike, published), tmp_path)
     opening = (tmp_path / "comparison.md").read_text("utf-8").split("\n## ")[0]
     assert "difference 0 to 80 percentage points (1 for and 1 against, of 2 rows)." in opening
-    assert "- p: 90/100 against a published 12/100, and 1 other success rate." in opening
+    assert "p, a solves 90/100, against 12/100 in Table. In all, 2 of our rates" in opening
+
+
+def test_untested_claims_are_counted_where_their_section_has_tested_ones(tmp_path):
+    folder = write_folder(tmp_path, shifted([1, 2, 3, 4, 5, 6]), [SCORE, SOLVED])
+    table = section(BETTER)
+    table["claims"].append(BETTER | {"says": "Elsewhere too", "problems": ["q"]})
+    write_comparison([folder], claims_file(tmp_path, table), tmp_path)
+    page = (tmp_path / "comparison.md").read_text("utf-8")
+    assert "**Not tested**\n\n- 1 claim of Table." in page

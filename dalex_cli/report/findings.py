@@ -42,7 +42,7 @@ def findings(experiment: Experiment, standings: Standings | None) -> list[str]:
     metric = standings.measurements.metric
     (leader, rank), *_ = standings.mean_ranks.items()
     problems = counted(len(standings.problems), "problem")
-    scope = f"{counted(standings.seeds, 'run')} each on {problems}"
+    scope = f"{counted(standings.seeds, 'seed')} in all, on {problems}"
     matchups = standings.leaders_matchups
     if not any(each.wins or each.losses for each in matchups):
         return [f"All tie on {metric.label}, over {scope}."]

@@ -50,7 +50,7 @@ def test_the_answer_uses_all_the_runs_where_no_problem_has_enough(experiment):
     ]
     stored = experiment(runs)
     assert said(stored) == [
-        "b is best on Score: mean rank 1.00 of 2, over 12 runs each on 3 problems.",
+        "b is best on Score: mean rank 1.00 of 2, over 12 seeds in all, on 3 problems.",
         "Against a it wins 12, ties 0 and loses 0 (corrected p <0.001), with a difference of 5 "
         "to 500 by problem. Its chance of the better run is 100% [74%, 100%]. It takes 3.00 times "
         "as long.",
@@ -105,8 +105,8 @@ def test_points_of_a_sweep_are_ranked_and_a_tie_passes_to_the_next_metric(experi
         for r in range(6)
     ]
     assert said(experiment(runs, [SOLVED, SCORE]))[0] == (
-        "a, rate 2 is best on Score: mean rank 1.00 of 2, over 6 runs each on 1 problem. Solved "
-        "does not tell them apart."
+        "a, rate 2 is best on Score: mean rank 1.00 of 2, over 6 seeds in all, on 1 problem. "
+        "Solved does not tell them apart."
     )
 
 

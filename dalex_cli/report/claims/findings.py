@@ -27,11 +27,6 @@ def findings(claims: Claims, judged: Judged) -> dict[str, list[str]]:
     return {heading: sentences for heading, sentences in groups.items() if sentences}
 
 
-def is_tested(judgements: list[Judgement]) -> bool:
-    """Whether a section has anything to show."""
-    return any(each.verdict is not Verdict.UNTESTED for each in judgements)
-
-
 def _result(judgement: Judgement) -> str:
     mark = " †" if judgement.departures else ""
     is_split = len({each.verdict for each in judgement.findings}) > 1

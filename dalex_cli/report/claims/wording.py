@@ -1,6 +1,8 @@
 """A judgement in the words and figures that the comparison page shows."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from dalex_cli.report.claims.schema import Claim, Protocol
 from dalex_cli.report.claims.verdicts import Finding, Judgement, Verdict
@@ -58,10 +60,9 @@ def ours(judgement: Judgement) -> str:
     if any(each.evidence.is_rate_difference for each in findings):
         if len(findings) == 1:
             return findings[0].evidence.ours
-        points = dict.fromkeys(number(round(100 * each, 1)) for each in (min(values), max(values)))
-        return f"difference {' to '.join(points)} percentage points"
-    extremes = dict.fromkeys(_amount(claim, value) for value in (min(values), max(values)))
-    amounts = quantity(claim, findings[0]) if len(findings) == 1 else " to ".join(extremes)
+        return f"difference {_span(values, _points)} percentage points"
+    span = _span(values, partial(_amount, claim))
+    amounts = quantity(claim, findings[0]) if len(findings) == 1 else span
     if claim.ratio:
         # A bare ratio of times is too easily read as a speed-up.
         return f"takes {amounts} as long" if "seconds" in claim.metric else f"{amounts} as large"
@@ -114,6 +115,15 @@ def verdict_counts(judgements: list[Judgement]) -> str:
         remark = f" ({departed} under another protocol, marked †)" if departed else ""
         sentences.append(f"{verdict.capitalize()}: {len(own)}{remark}.")
     return " ".join(sentences)
+
+
+def _span(values: list[float], show: Callable[[float], str]) -> str:
+    """From the least to the greatest, or just one if they read the same."""
+    return " to ".join(dict.fromkeys(map(show, (min(values), max(values)))))
+
+
+def _points(share: float) -> str:
+    return number(round(100 * share, 1))
 
 
 def _amount(claim: Claim, value: float) -> str:

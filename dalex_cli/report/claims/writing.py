@@ -7,9 +7,9 @@ from dalex_cli.errors import InputError
 from dalex_cli.files.writing import write_atomically
 from dalex_cli.report.claims import wording
 from dalex_cli.report.claims.evidence import absent_labels, gather_evidence
-from dalex_cli.report.claims.findings import findings, is_tested
+from dalex_cli.report.claims.findings import findings
 from dalex_cli.report.claims.schema import Claims, Section, read_claims
-from dalex_cli.report.claims.verdicts import Judgement, judge
+from dalex_cli.report.claims.verdicts import Judgement, Verdict, judge
 from dalex_cli.report.formatting import counted
 from dalex_cli.report.render.pages import render_page
 from dalex_cli.report.results.experiment import Experiment
@@ -32,7 +32,7 @@ def write_comparison(
         "counts": wording.verdict_counts([each for _, own in judged for each in own]),
         "findings": findings(claims, judged),
         "gaps": _gaps(claims, experiments),
-        "judged": [(section, own) for section, own in judged if is_tested(own)],
+        "judged": [(section, own) for section, own in judged if _is_tested(own)],
     }
     for name in ("comparison.md", "comparison.html"):
         write_atomically(Path(out_folder, name), render_page(name, words=wording, **content))
@@ -45,6 +45,11 @@ def judge_section(section: Section, experiment: Experiment | None) -> list[Judge
         judge(claim, section.protocol, gather_evidence(claim, section.protocol, experiment))
         for claim in section.claims
     ]
+
+
+def _is_tested(judgements: list[Judgement]) -> bool:
+    """Whether a section has anything to show."""
+    return any(each.verdict is not Verdict.UNTESTED for each in judgements)
 
 
 def _by_name(folders: Iterable[str | Path], wanted: set[str]) -> dict[str, Experiment]:

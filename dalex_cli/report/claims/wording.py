@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 
+from dalex_cli.report.claims.evidence import Evidence
 from dalex_cli.report.claims.schema import Claim, Protocol
 from dalex_cli.report.claims.verdicts import Finding, Judgement, Verdict
 from dalex_cli.report.formatting import ABSENT, counted, interval, number
 
 _TIMES = "\N{MULTIPLICATION SIGN}"
+_ROW_WORDS = {"selector": "for {}", "against": "against {}", "problem": "on {}"}
 
 
 def quantity_name(claim: Claim) -> str:
@@ -52,16 +55,16 @@ def paper(judgement: Judgement) -> str:
 def ours(judgement: Judgement) -> str:
     """Our result in a few words: all the counts, the one quantity, or the range of several."""
     claim, findings = judgement.claim, judgement.findings
-    values = [each.evidence.quantity.value for each in findings if each.evidence.quantity]
-    if not values:
+    evidence = [each.evidence for each in findings]
+    if not any(each.quantity for each in evidence):
         return "not measured"
     if claim.successes:
-        return ", ".join(finding.evidence.ours or ABSENT for finding in findings)
-    if any(each.evidence.is_rate_difference for each in findings):
+        return ", ".join(each.ours or ABSENT for each in evidence)
+    if any(each.is_rate_difference for each in evidence):
         if len(findings) == 1:
-            return findings[0].evidence.ours
-        return f"difference {_span(values, _points)} percentage points"
-    span = _span(values, partial(_amount, claim))
+            return evidence[0].ours
+        return f"difference {_span(evidence, _points)} percentage points"
+    span = _span(evidence, partial(_amount, claim))
     amounts = quantity(claim, findings[0]) if len(findings) == 1 else span
     if claim.ratio:
         # A bare ratio of times is too easily read as a speed-up.
@@ -117,9 +120,25 @@ def verdict_counts(judgements: list[Judgement]) -> str:
     return " ".join(sentences)
 
 
-def _span(values: list[float], show: Callable[[float], str]) -> str:
-    """From the least to the greatest, or just one if they read the same."""
-    return " to ".join(dict.fromkeys(map(show, (min(values), max(values)))))
+def _span(evidence: list[Evidence], show: Callable[[float], str]) -> str:
+    """From the least to the greatest, with the row of each; or one figure if they read the same."""
+    measured = [(each.quantity.value, each) for each in evidence if each.quantity]
+    ends = {
+        show(value): _distinction(row, evidence)
+        for value, row in (end(measured, key=itemgetter(0)) for end in (min, max))
+    }
+    if len(ends) == 1:
+        return next(iter(ends))
+    return " to ".join(f"{amount} ({where})" for amount, where in ends.items())
+
+
+def _distinction(row: Evidence, evidence: list[Evidence]) -> str:
+    """The words that tell a row from the claim's others."""
+    return " ".join(
+        words.format(getattr(row, field))
+        for field, words in _ROW_WORDS.items()
+        if len({getattr(each, field) for each in evidence}) > 1
+    )
 
 
 def _points(share: float) -> str:

@@ -312,11 +312,30 @@ def solved(counts):
 
 @pytest.mark.parametrize(
     ("problems", "words"),
-    [(["p"], "79/100 against 83/100"), (["p", "q"], "difference \u22124 to 2 percentage points")],
+    [
+        (["p"], "79/100 against 83/100"),
+        (["p", "q"], "difference \u22124 (on p) to 2 (on q) percentage points"),
+    ],
 )
 def test_rates_are_compared_in_counts_or_points(judged, problems, words):
     runs = solved({"p": {"a": 79, "b": 83}, "q": {"a": 88, "b": 86}})
     assert wording.ours(judged(runs, MATCH | {"against": ["b"]}, problems=problems)) == words
+
+
+@pytest.mark.parametrize(
+    ("selectors", "against", "words"),
+    [
+        (["a"], ["b", "c"], "1 (against c) to 4 (against b)"),
+        (["b", "c"], ["a"], "\u22124 (for b) to \u22121 (for c)"),
+        (["a", "d"], ["b", "c"], "1 (for a against c) to 6 (for d against b)"),
+        (["a"], ["c", "e"], "1"),
+    ],
+)
+def test_a_range_names_the_rows_at_its_ends(judged, selectors, against, words):
+    scores = {"a": 5, "b": 1, "c": 4, "d": 7, "e": 4}
+    runs = runs_of("score", {"p": {label: [score] * 6 for label, score in scores.items()}})
+    claim = BETTER | {"selectors": selectors, "against": against}
+    assert wording.ours(judged(runs, claim)) == f"difference {words}"
 
 
 def test_a_finding_says_when_its_rows_disagree_and_where_a_rate_is_higher(tmp_path):
@@ -326,7 +345,7 @@ def test_a_finding_says_when_its_rows_disagree_and_where_a_rate_is_higher(tmp_pa
     published = section(MATCH | {"selectors": ["a", "b"], "successes": {"p": 12}})
     write_comparison([folder], claims_file(tmp_path, alike, published), tmp_path)
     opening = (tmp_path / "comparison.md").read_text("utf-8").split("\n## ")[0]
-    assert "difference 0 to 80 percentage points (1 for and 1 against, of 2 rows)." in opening
+    assert "0 (on p) to 80 (on q) percentage points (1 for and 1 against, of 2 rows)." in opening
     assert "p, a solves 90/100, against 12/100 in Table. In all, 2 of our rates" in opening
 
 

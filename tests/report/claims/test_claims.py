@@ -345,7 +345,8 @@ def test_a_finding_says_when_its_rows_disagree_and_where_a_rate_is_higher(tmp_pa
     published = section(MATCH | {"selectors": ["a", "b"], "successes": {"p": 12}})
     write_comparison([folder], claims_file(tmp_path, alike, published), tmp_path)
     opening = (tmp_path / "comparison.md").read_text("utf-8").split("\n## ")[0]
-    assert "0 (on p) to 80 (on q) percentage points (1 for and 1 against, of 2 rows)." in opening
+    span = "difference 0 (on p) to 80 (on q) percentage points"
+    assert f"{span} (1 for and 1 against, of 2 rows)." in opening
     assert "p, a solves 90/100, against 12/100 in Table. In all, 2 of our rates" in opening
 
 

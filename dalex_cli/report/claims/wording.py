@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from operator import itemgetter
 
 from dalex_cli.report.claims.evidence import Evidence
 from dalex_cli.report.claims.schema import Claim, Protocol
@@ -64,8 +63,10 @@ def ours(judgement: Judgement) -> str:
         if len(findings) == 1:
             return evidence[0].ours
         return f"difference {_span(evidence, _points)} percentage points"
-    span = _span(evidence, partial(_amount, claim))
-    amounts = quantity(claim, findings[0]) if len(findings) == 1 else span
+    if len(findings) == 1:
+        amounts = quantity(claim, findings[0])
+    else:
+        amounts = _span(evidence, partial(_amount, claim))
     if claim.ratio:
         # A bare ratio of times is too easily read as a speed-up.
         return f"takes {amounts} as long" if "seconds" in claim.metric else f"{amounts} as large"
@@ -122,14 +123,15 @@ def verdict_counts(judgements: list[Judgement]) -> str:
 
 def _span(evidence: list[Evidence], show: Callable[[float], str]) -> str:
     """From the least to the greatest, with the row of each; or one figure if they read the same."""
-    measured = [(each.quantity.value, each) for each in evidence if each.quantity]
-    ends = {
-        show(value): _distinction(row, evidence)
-        for value, row in (end(measured, key=itemgetter(0)) for end in (min, max))
-    }
-    if len(ends) == 1:
-        return next(iter(ends))
-    return " to ".join(f"{amount} ({where})" for amount, where in ends.items())
+    measured = [each for each in evidence if each.quantity]
+    values = [each.quantity.value for each in evidence if each.quantity]
+    least, greatest = min(values), max(values)
+    if show(least) == show(greatest):
+        return show(least)
+    return " to ".join(
+        f"{show(end)} ({_distinction(measured[values.index(end)], evidence)})"
+        for end in (least, greatest)
+    )
 
 
 def _distinction(row: Evidence, evidence: list[Evidence]) -> str:
